@@ -1,13 +1,14 @@
 """Predicted motion beside real motion, in the units that are scored and resampled."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import cycle, pairwise
 
 import numpy as np
 
 from talkmotion.arrays import Array, Frames, Mask
+from talkmotion.corpus.about import About
 
 ENOUGH_CLIPS = 10
 SHORTEST_PIECE_FRAMES = 300
@@ -24,6 +25,7 @@ class Pair:
     counted: Mask
     directions: tuple[Array, Array] | None = None
     """CCA directions for predicted and real motion, fitted on training clips."""
+    about: About = field(default_factory=About)
 
     @cached_property
     def x(self) -> Frames:
@@ -38,7 +40,7 @@ class Pair:
     def cut(self, frames: slice) -> "Pair":
         parts = (self.predicted, self.real, self.speech_beats, self.counted)
         predicted, real, beats, counted = (part[frames] for part in parts)
-        return Pair(predicted, real, beats, counted, self.directions)
+        return Pair(predicted, real, beats, counted, self.directions, self.about)
 
 
 def equal_parts(count: int, shortest: int) -> list[slice]:

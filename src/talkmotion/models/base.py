@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from talkmotion.arrays import Array, Frames, Mask
+from talkmotion.corpus.about import About
 
 Settings = Mapping[str, Any]
 """A family's entry under `models:` in config.yaml, with one value a setting."""
@@ -31,6 +32,8 @@ class TrainingData:
     """The features of silence, for padding."""
     extra_speech: list[Frames] = field(default_factory=list)
     """Features of speech that comes without motion."""
+    about: About = field(default_factory=About)
+    """What the values of the motion mean."""
 
 
 @dataclass
@@ -64,6 +67,10 @@ class Model(ABC):
 
     @abstractmethod
     def predict(self, features: Frames) -> Frames: ...
+
+    def sample(self, features: Frames, seed: int) -> Frames:
+        """One take. A family that does not sample gives the same for every seed."""
+        return self.predict(features)
 
     def state(self) -> dict[str, Array]:
         """Everything fitted, as plain arrays."""

@@ -1,0 +1,24 @@
+"""What a metric is made of: sums over one clip, and a way from their totals to a score."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from talkmotion.arrays import Array
+from talkmotion.evaluation import agreement
+from talkmotion.evaluation.pairs import Pair
+
+
+@dataclass(frozen=True)
+class Metric:
+    meaning: str
+    collect: Callable[[Pair], Array]
+    reduce: Callable[[Array], Array]
+    bounds: tuple[float, float]
+    sign: int = 1
+    """+1 where more is better, -1 where less is, 0 where real motion's own value is the aim."""
+    paired: bool = True
+    """False for a comparison of distributions, which is the same against any clip's motion."""
+
+    @property
+    def needs_directions(self) -> bool:
+        return self.collect in (agreement.collect_projected, agreement.collect_local_cca)

@@ -1,0 +1,1 @@
+"""Animations in the formats that animators use, one file a format."""

@@ -1,0 +1,55 @@
+"""What a figure is drawn from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw, ImageFont
+
+from talkmotion.arrays import Array, Frames, Samples
+from talkmotion.corpus.about import About
+from talkmotion.corpus.manifest import Clip, Corpus
+from talkmotion.corpus.sound import clip_speech
+from talkmotion.speech.frames import FRAME_RATE_HZ
+
+FPS = 25
+
+
+@dataclass(frozen=True)
+class Scene:
+    """The test clips that have the figure's target, as parallel lists in the corpus's order."""
+
+    corpus: Corpus
+    tracks: Path
+    videos: Mapping[str, Path]
+    """By source name."""
+    about: About
+    clips: list[Clip]
+    real: list[Frames]
+    predicted: dict[str, list[Frames]]
+    """By the run's label."""
+    length_s: float
+
+    def opening(self, clips: list[Frames]) -> Frames:
+        """The first `length_s` of the clips, end to end: none is picked for looking good."""
+        return np.concatenate(clips[: self._count()])[: self._frames()]
+
+    def opening_sound(self) -> Samples:
+        """At least as long as the opening, at 16 kHz."""
+        speech = clip_speech(self.corpus, self.clips[: self._count()], self.tracks)
+        return np.concatenate([clip.sound for clip in speech])
+
+    def _frames(self) -> int:
+        return max(round(self.length_s * FRAME_RATE_HZ), FRAME_RATE_HZ)
+
+    def _count(self) -> int:
+        return int(np.searchsorted(np.cumsum([len(c) for c in self.real]), self._frames())) + 1
+
+
+def caption(text: str, width_px: int) -> Array:
+    """A strip to stand above a panel of a video."""
+    strip = Image.new("RGB", (width_px, 32), "#1f2933")
+    font = ImageFont.load_default(17)
+    ImageDraw.Draw(strip).text((width_px / 2, 16), text, "white", font, anchor="mm")
+    return np.asarray(strip)
