@@ -1,0 +1,50 @@
+"""Choose the exporter by the file's suffix. Each is imported only when it is needed."""
+
+import os
+from importlib import import_module
+from pathlib import Path
+
+import numpy as np
+
+from talkmotion.arrays import Sound
+from talkmotion.errors import TalkmotionError
+from talkmotion.export.animation import Animation
+from talkmotion.speech.frames import SAMPLE_RATE_HZ
+
+MODULES = {".csv": "livelink", ".glb": "glb", ".bvh": "bvh", ".vrma": "vrma", ".mp4": "mp4"}
+
+
+def check(path: Path, avatar: Path | None = None) -> None:
+    """Raise now whatever `export` would hold against these files after the work of animating."""
+    _check_names(path, avatar)
+
+
+def export(
+    path: Path, animation: Animation, sound: Sound | None = None, avatar: Path | None = None
+) -> None:
+    """`sound`, at 16 kHz, is for .mp4, which is silent without it. `avatar` is for .glb."""
+    _check_names(path, avatar)
+    suffix = path.suffix.lower()
+    write = import_module(f"talkmotion.export.{MODULES[suffix]}").write
+    if suffix == ".mp4":
+        write(path, animation, np.zeros(0, np.float32) if sound is None else sound, SAMPLE_RATE_HZ)
+    elif suffix == ".glb":
+        write(path, animation, avatar)
+    else:
+        write(path, animation)
+
+
+def _check_names(path: Path, avatar: Path | None) -> None:
+    suffix = path.suffix.lower()
+    if suffix not in MODULES:
+        raise TalkmotionError(
+            f"{path}: the suffix names no format. End the name in one of {', '.join(MODULES)}."
+        )
+    if avatar is not None and suffix != ".glb":
+        raise TalkmotionError(
+            f"{path}: only a .glb file can hold the avatar {avatar}. "
+            "End the name in .glb, or leave the avatar out."
+        )
+    folder = next(parent for parent in path.absolute().parents if parent.exists())
+    if path.is_dir() or not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise TalkmotionError(f"{path}: cannot be written. Name a file in a writable folder.")
