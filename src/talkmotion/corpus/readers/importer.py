@@ -1,5 +1,6 @@
 """From a motion file and its sound to the same track that a video gives."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ from talkmotion.corpus.readers import iemocap, livelink, openface, rov
 from talkmotion.corpus.readers.motion import Motion
 from talkmotion.corpus.readers.table import CURE
 from talkmotion.corpus.source import Source
+from talkmotion.corpus.weights import Weights
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.container import main_stream, open_media, timed_frames
 from talkmotion.media.decode import extract_sound
@@ -24,26 +26,37 @@ _OVERHANG_S, _OVERHANG_SHARE = 1.0, 0.05
 
 
 def import_motion(source: Source, folder: Path, settings: TrackSettings | None = None) -> Track:
-    """Write `folder`/track.npz and `folder`/audio.wav. The caller names the source in errors."""
+    """Write track.npz, audio.wav and any weights.npz in `folder`. The caller names the source."""
     if source.motion_path is None:
         raise ValueError(f"{source.name} has no motion file")
     settings = settings or TrackSettings()
     motion = read_motion(source.motion_path, source.face_x)
-    limit_s = settings.max_duration_h * 3600
     with atomic(folder / "audio.wav") as wav:
-        try:
-            clock = extract_sound(source.path, wav, limit_s)
-            lead_s = _picture_lead_s(source.path, clock.start_s)
-        except TalkmotionError as error:
-            raise TalkmotionError(f"its sound, {source.path.name}: {error}") from None
-        if clock.duration_s > limit_s:
-            raise TalkmotionError(
-                f"it is longer than {settings.max_duration_h:g} hours. Cut it, or raise "
-                "track.max_duration_h"
-            )
-        track = _on_sound_clock(motion, lead_s, clock.duration_s, settings.max_gap_s)
+        lead_s, duration_s = import_sound(source.path, wav, settings)
+        track = on_sound_clock(motion, lead_s, duration_s, settings.max_gap_s)
     track.save(folder / "track.npz")
+    if motion.weights is None:
+        (folder / "weights.npz").unlink(missing_ok=True)
+    else:
+        weights = _weights_of(track, motion.times_s + lead_s, motion.weights, _tracked(motion))
+        weights.save(folder / "weights.npz")
     return track
+
+
+def import_sound(path: Path, wav: Path, settings: TrackSettings) -> tuple[float, float]:
+    """Write the sound as `wav`. Returns when motion starts on its clock, and its duration."""
+    limit_s = settings.max_duration_h * 3600
+    try:
+        clock = extract_sound(path, wav, limit_s)
+        lead_s = _picture_lead_s(path, clock.start_s)
+    except TalkmotionError as error:
+        raise TalkmotionError(f"its sound, {path.name}: {error}") from None
+    if clock.duration_s > limit_s:
+        raise TalkmotionError(
+            f"it is longer than {settings.max_duration_h:g} hours. Cut it, or raise "
+            "track.max_duration_h"
+        )
+    return lead_s, clock.duration_s
 
 
 def read_motion(path: Path, face_x: float | None = None) -> Motion:
@@ -93,7 +106,8 @@ def _checked(motion: Motion) -> Motion:
     fresh = np.concatenate([[True], steps_s > 0])
     confidence = np.broadcast_to(np.clip(np.nan_to_num(motion.confidence), 0, 1), fresh.shape)
     columns = (motion.times_s, motion.rotation_rad, motion.translation_mm, confidence)
-    return Motion(*(column[fresh] for column in columns))
+    checked = Motion(*(column[fresh] for column in columns))
+    return checked if motion.weights is None else replace(checked, weights=motion.weights[fresh])
 
 
 def _tracked(motion: Motion) -> Mask:
@@ -108,7 +122,8 @@ def _picture_lead_s(path: Path, sound_start_s: float) -> float:
     return first[0] - sound_start_s if first else 0.0
 
 
-def _on_sound_clock(motion: Motion, lead_s: float, duration_s: float, max_gap_s: float) -> Track:
+def on_sound_clock(motion: Motion, lead_s: float, duration_s: float, max_gap_s: float) -> Track:
+    """A frame for every moment of the sound, with losses of up to `max_gap_s` bridged."""
     times_s = motion.times_s + lead_s
     if times_s[-1] > duration_s * (1 + _OVERHANG_SHARE) + _OVERHANG_S:
         raise TalkmotionError(
@@ -138,6 +153,17 @@ def _on_sound_clock(motion: Motion, lead_s: float, duration_s: float, max_gap_s:
         translation_mm=filled(motion.translation_mm[tracked]),
         duration_s=duration_s,
     )
+
+
+def _weights_of(track: Track, times_s: Array, weights: Array, tracked: Mask) -> Weights:
+    """The weights at the track's frames, bridged wherever its pose is."""
+    values = np.full((len(track.times_s), weights.shape[1]), np.nan, np.float32)
+    for filled, shape in zip(values.T, weights.T, strict=True):
+        known = tracked & np.isfinite(shape)
+        if known.any():
+            between = np.interp(track.times_s, times_s[known], shape[known])
+            filled[track.success] = between[track.success]
+    return Weights(track.times_s, values)
 
 
 def _without_holes(times_s: Array, step_s: float, duration_s: float) -> Array:

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from talkmotion.arkit import SHAPES
 from talkmotion.arrays import Array
 from talkmotion.corpus.readers.motion import Motion, before_camera
-from talkmotion.corpus.readers.table import CURE, read_columns, to_numbers
+from talkmotion.corpus.readers.table import CURE, number, read_rows, to_numbers
 from talkmotion.errors import TalkmotionError
 
 _ANGLES = ("HeadPitch", "HeadYaw", "HeadRoll")
@@ -22,12 +23,31 @@ _DAY_S = 86_400
 
 def read(path: Path) -> Motion:
     # A frame without a face has a timecode and no values.
-    lines, columns = read_columns(path, ("Timecode", *_ANGLES), short_rows=True)
-    if lines and not columns["HeadRoll"][-1]:
-        lines, columns = lines[:-1], {name: cells[:-1] for name, cells in columns.items()}
-    rotation_rad = to_numbers(lines, *(columns[name] for name in _ANGLES)) * _SIGNS
-    times_s = _times_s(lines, columns["Timecode"])
-    return Motion(times_s, rotation_rad, before_camera(np.zeros_like(rotation_rad)))
+    names, rows = read_rows(path, ("Timecode", *_ANGLES), SHAPES, short_rows=True)
+    shapes = [SHAPES.index(name) for name in names[4:]]
+    lines, timecodes, angles, values = [], [], [], []
+    for line, cells in rows:
+        lines.append(line)
+        timecodes.append(cells[0])
+        angles.append(cells[1:4])
+        values.append(np.array([_weight(cell) for cell in cells[4:]], np.float32))
+    if lines and not angles[-1][-1]:
+        del lines[-1], timecodes[-1], angles[-1], values[-1]
+    columns = ([row[axis] for row in angles] for axis in range(3))
+    rotation_rad = to_numbers(lines, *columns) * _SIGNS
+    # A shape without a column stays at rest. With no column at all, nothing is known.
+    weights = np.full((len(lines), len(SHAPES)), 0 if shapes else np.nan, np.float32)
+    weights[:, shapes] = np.reshape(values, (len(lines), len(shapes)))
+    translation_mm = before_camera(np.zeros_like(rotation_rad))
+    return Motion(_times_s(lines, timecodes), rotation_rad, translation_mm, weights=weights)
+
+
+def _weight(cell: str) -> float:
+    """A damaged weight is missing, and no reason to refuse the head's motion."""
+    try:
+        return number(cell, 0)
+    except TalkmotionError:
+        return np.nan
 
 
 def _times_s(lines: list[int], timecodes: list[str]) -> Array:

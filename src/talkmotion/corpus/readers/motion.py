@@ -21,6 +21,8 @@ class Motion:
     translation_mm: Array
     """(n, 3)"""
     confidence: Array | float = 1.0
+    weights: Array | None = None
+    """(n, 52) in the order of `arkit.SHAPES`, if the format has them."""
 
 
 def before_camera(translation_mm: Array) -> Array:

@@ -3,7 +3,7 @@
 import csv
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 
@@ -17,6 +17,7 @@ Lines = Iterator[tuple[int, str]]
 """Lines that are not blank, each with its number."""
 
 CURE = "Export the motion again"
+DAMAGED = "Copy or export it again"
 _HEADER_SEARCH_LINES = 30
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "-nan(ind)", "-1.#ind", "1.#qnan"})
 # Nothing in a motion file is near this, and sums of smaller values cannot overflow.
@@ -41,6 +42,20 @@ def read_columns(
 
     With `short_rows`, cells missing from the end of a row are empty; else they are an error.
     """
+    names, rows = read_rows(path, required, optional, short_rows)
+    numbers: list[int] = []
+    columns: dict[str, list[str]] = {name: [] for name in names}
+    for index, cells in rows:
+        numbers.append(index)
+        for name, cell in zip(names, cells, strict=True):
+            columns[name].append(cell)
+    return numbers, columns
+
+
+def read_rows(
+    path: Path, required: Sequence[str], optional: Sequence[str] = (), short_rows: bool = False
+) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
+    """Like `read_columns`, a row at a time: the names that were found, and each line's cells."""
     lines = read_lines(path)
     for _, header in islice(lines, _HEADER_SEARCH_LINES):
         delimiter = max(",;\t|", key=header.count)
@@ -57,21 +72,21 @@ def read_columns(
         if _spelled(name) in headings
     }
     width = max(index for index, heading in enumerate(headings) if heading) + 1
-    numbers: list[int] = []
-    columns: dict[str, list[str]] = {name: [] for name in places}
-    for index, line in lines:
-        cells = _cells(line, delimiter, index)
-        if len(cells) < width and not short_rows and next(lines, None) is None:
-            break  # The writer was stopped in the middle of its last row.
-        if (len(cells) < width and not short_rows) or "".join(cells[width:]).strip():
-            raise TalkmotionError(
-                f"line {index} has {len(cells)} values, but the header has {width}. {CURE}"
-            )
-        if line != header:
-            numbers.append(index)
-            for name, place in places.items():
-                columns[name].append(cells[place].strip() if place < len(cells) else "")
-    return numbers, columns
+
+    def rows() -> Iterator[tuple[int, list[str]]]:
+        for index, line in lines:
+            cells = _cells(line, delimiter, index)
+            if len(cells) < width and not short_rows and next(lines, None) is None:
+                break  # The writer was stopped in the middle of its last row.
+            if (len(cells) < width and not short_rows) or "".join(cells[width:]).strip():
+                raise TalkmotionError(
+                    f"line {index} has {len(cells)} values, but the header has {width}. {CURE}"
+                )
+            if line != header:
+                cells += [""] * (width - len(cells))
+                yield index, [cells[place].strip() for place in places.values()]
+
+    return list(places), rows()
 
 
 def to_numbers(line_numbers: list[int], *columns: list[str]) -> Array:
@@ -103,6 +118,13 @@ def number(text: str, line: int) -> float:
             f"line {line} has {text[:30]!r} in place of a number. {CURE}"
         ) from None
     return value if abs(value) < _LARGEST else math.nan
+
+
+def whole(header: Mapping[str, str], key: str) -> int:
+    """The count that a header gives under `key`."""
+    if not re.fullmatch(r"0{0,9}[1-9][0-9]{0,9}", header.get(key, "")):
+        raise TalkmotionError(f"its header gives no {key} above zero. {DAMAGED}")
+    return int(header[key])
 
 
 def _cells(line: str, delimiter: str, index: int) -> list[str]:
