@@ -17,6 +17,10 @@ MODULES = {".csv": "livelink", ".glb": "glb", ".bvh": "bvh", ".vrma": "vrma", ".
 def check(path: Path, avatar: Path | None = None) -> None:
     """Raise now whatever `export` would hold against these files after the work of animating."""
     _check_names(path, avatar)
+    if avatar is not None:
+        from talkmotion.export.glb import load_avatar
+
+        load_avatar(path, avatar)
 
 
 def export(

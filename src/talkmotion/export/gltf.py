@@ -1,0 +1,152 @@
+"""A binary glTF 2.0 file that can be added to. Whatever it already holds passes through unread."""
+
+import json
+import struct
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from talkmotion import __version__
+from talkmotion.arrays import Array
+from talkmotion.errors import TalkmotionError
+from talkmotion.export.output import written
+
+Json = dict[str, Any]
+
+VERTICES, INDICES = 34962, 34963
+"""What a graphics card is to do with an accessor's data."""
+
+_HEADER, _CHUNK = struct.Struct("<4sII"), struct.Struct("<I4s")
+_COMPONENTS = {"uint8": 5121, "uint16": 5123, "uint32": 5125, "float32": 5126}
+_TYPES = {(): "SCALAR", (3,): "VEC3", (4,): "VEC4", (4, 4): "MAT4"}
+_LARGEST_BYTES = 2**32 - 1
+
+
+def head_turns(rotation_rad: Array) -> Rotation:
+    """OpenFace's angles in glTF's axes: x to the head's left, y up, z out of the face."""
+    return Rotation.from_euler("XYZ", rotation_rad * (1, -1, -1))
+
+
+def _empty() -> Json:
+    return {"asset": {"version": "2.0", "generator": f"talkmotion {__version__}"}, "buffers": [{}]}
+
+
+@dataclass
+class Document:
+    json: Json = field(default_factory=_empty)
+    binary: bytearray = field(default_factory=bytearray)
+    """The content of buffer 0."""
+
+    @classmethod
+    def parse(cls, data: bytes) -> "Document":
+        """A ValueError says what is wrong with the container."""
+        if data[:4] != b"glTF":
+            raise ValueError("it is not binary glTF")
+        if len(data) < _HEADER.size or len(data) < _HEADER.unpack_from(data)[2]:
+            raise ValueError("it is cut short")
+        _, version, length = _HEADER.unpack_from(data)
+        if version != 2:
+            raise ValueError(f"it is glTF version {version}")
+        chunks: dict[bytes, bytes] = {}
+        start = _HEADER.size
+        while start + _CHUNK.size <= length:
+            size, kind = _CHUNK.unpack_from(data, start)
+            start += _CHUNK.size + size
+            if start > length:
+                raise ValueError("it is cut short")
+            chunks.setdefault(kind, data[start - size : start])
+        document = cls(
+            json.loads(chunks[b"JSON"].rstrip(b"\0")), bytearray(chunks.get(b"BIN\0", b""))
+        )
+        document._claim_first_buffer()
+        return document
+
+    def add(self, kind: str, item: Json) -> int:
+        """Append to a top-level list, such as "nodes", and return the index."""
+        self.json.setdefault(kind, []).append(item)
+        return len(self.json[kind]) - 1
+
+    def accessor(self, values: Array, use: int | None = None, bounds: bool = False) -> int:
+        """Store (count, ...) values. Floats are stored in single precision."""
+        values = values.astype(np.float32) if values.dtype.kind == "f" else values
+        view = self._view(values, use)
+        return self.add("accessors", {"bufferView": view, **_described(values, bounds)})
+
+    def sparse_accessor(self, count: int, rows: Array, values: Array) -> int:
+        """(count, 3) floats that are zero but in the ascending `rows`."""
+        whole = np.zeros((count, 3), np.float32)
+        whole[rows] = values
+        indices = self._view(rows.astype(np.uint32))
+        sparse = {
+            "count": len(rows),
+            "indices": {"bufferView": indices, "componentType": _COMPONENTS["uint32"]},
+            "values": {"bufferView": self._view(whole[rows])},
+        }
+        return self.add("accessors", {"sparse": sparse, **_described(whole, True)})
+
+    def animate(self, times_s: Array, tracks: list[tuple[int, str, Array]]) -> str:
+        """Add an animation of (node, property, values) after any others, and return its name."""
+        taken = [animation.get("name") for animation in self.json.get("animations", [])]
+        names = ["talkmotion", *(f"talkmotion {number + 2}" for number in range(len(taken)))]
+        name = next(name for name in names if name not in taken)
+        times = self.accessor(times_s, bounds=True)
+        samplers = [{"input": times, "output": self.accessor(values)} for *_, values in tracks]
+        channels = [
+            {"sampler": index, "target": {"node": node, "path": path}}
+            for index, (node, path, _) in enumerate(tracks)
+        ]
+        self.add("animations", {"name": name, "samplers": samplers, "channels": channels})
+        return name
+
+    def write(self, path: Path) -> None:
+        self._align()
+        self.json["buffers"][0]["byteLength"] = len(self.binary)
+        text = json.dumps(self.json, separators=(",", ":")).encode()
+        text += b" " * (-len(text) % 4)
+        length = _HEADER.size + 2 * _CHUNK.size + len(text) + len(self.binary)
+        if length > _LARGEST_BYTES:
+            raise TalkmotionError(
+                f"{path}: binary glTF holds at most 4 GB. Lower the frame rate, or split the sound."
+            )
+        with written(path) as scratch, scratch.open("wb") as file:
+            file.write(_HEADER.pack(b"glTF", 2, length) + _CHUNK.pack(len(text), b"JSON") + text)
+            file.write(_CHUNK.pack(len(self.binary), b"BIN\0"))
+            file.write(self.binary)
+
+    def _view(self, values: Array, use: int | None = None) -> int:
+        self._align()
+        view = {"buffer": 0, "byteOffset": len(self.binary), "byteLength": values.nbytes}
+        self.binary += values.astype(values.dtype.newbyteorder("<"), copy=False).tobytes()
+        return self.add("bufferViews", view if use is None else {**view, "target": use})
+
+    def _align(self) -> None:
+        self.binary += bytes(-len(self.binary) % 4)
+
+    def _claim_first_buffer(self) -> None:
+        """Only buffer 0 can lie in the file itself, so one that lies elsewhere moves up."""
+        buffers = self.json.setdefault("buffers", [])
+        if buffers and "uri" not in buffers[0]:
+            if buffers[0]["byteLength"] > len(self.binary):
+                raise ValueError("it is cut short")
+            return
+        buffers.insert(0, {})
+        for view in self.json.get("bufferViews", []):
+            # Compression extensions name a buffer of their own.
+            for part in (view, *view.get("extensions", {}).values()):
+                if "buffer" in part:
+                    part["buffer"] += 1
+
+
+def _described(values: Array, bounds: bool) -> Json:
+    description = {
+        "componentType": _COMPONENTS[values.dtype.name],
+        "count": len(values),
+        "type": _TYPES[values.shape[1:]],
+    }
+    if bounds:
+        rows = values.reshape(len(values), -1)
+        description |= {"min": rows.min(axis=0).tolist(), "max": rows.max(axis=0).tolist()}
+    return description
