@@ -7,7 +7,7 @@ from talkmotion.models.base import Settings, TrainingData
 from talkmotion.models.context import Windows
 from talkmotion.models.neural import NeuralModel, dense_stack, squared_error
 from talkmotion.models.rbm import pretrain
-from talkmotion.models.training import Schedule, train
+from talkmotion.models.training import Loss, Schedule, train
 
 _DEVIATIONS = 4.0
 
@@ -38,8 +38,11 @@ class DeepBeliefNetwork(NeuralModel):
                 settings["gaussian_sd"],
             )
         training = self._pairs(data.train, settings["context"])
-        loss, schedule = squared_error(network), Schedule.of(settings)
+        loss, schedule = self._loss(), Schedule.of(settings)
         self.curves.append(train("Fine-tuning", network, loss, training, validation, schedule))
+
+    def _loss(self) -> Loss:
+        return squared_error(self.networks["speech"])
 
     def predict(self, features: Frames) -> Frames:
         windows = Windows([self._scaled("features", features)], self.settings["context"])
