@@ -1,3 +1,4 @@
+import csv
 import subprocess
 
 import imageio_ffmpeg
@@ -8,8 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
 
+from talkmotion.arkit import SHAPES
 from talkmotion.corpus.readers import import_motion
 from talkmotion.corpus.source import Source
+from talkmotion.corpus.weights import Weights
 from talkmotion.errors import TalkmotionError
 from talkmotion.vision.track import Track
 
@@ -119,6 +122,20 @@ def test_live_link_frames_without_a_face_count_as_lost(load):
     assert np.flatnonzero(~load("".join(lines)).success).tolist() == list(range(60, 120))
 
 
+def test_live_link_weights_go_by_name_and_are_missing_without_a_face(load, tmp_path):
+    lines = livelink().replace("JawOpen", "JawLeft,JawOpen").replace(",61,", ",61,0.7,").split("\n")
+    lines[5] = lines[5].replace(",0.7,", ",oops,")
+    lines[61:121] = [line.split(",")[0] + ",0" for line in lines[61:121]]
+    track = load("\n".join(lines), out=tmp_path)
+    stored = Weights.load(tmp_path / "weights.npz")
+    np.testing.assert_array_equal(stored.times_s, track.times_s)
+    expected = np.tile([{"jawLeft": 0.7, "jawOpen": 0.1}.get(s, 0) for s in SHAPES], (180, 1))
+    expected[60:120] = np.nan
+    np.testing.assert_allclose(stored.weights, expected, atol=1e-6)
+    load(openface(), out=tmp_path)
+    assert not (tmp_path / "weights.npz").exists()
+
+
 def test_of_two_faces_the_user_chooses(load):
     both = openface(x_mm=-200) + openface(face=1, x_mm=200).partition("\n")[2]
     with pytest.raises(TalkmotionError, match=r'2 faces, at about 0\.24 and 0\.76.*"face"'):
@@ -213,3 +230,16 @@ def test_real_files(load, real_data, motion, sound, rows):
 def test_real_files_that_cannot_be_used(load, real_data, motion, message):
     with pytest.raises(TalkmotionError, match=message):
         load((real_data / "formats" / motion).read_bytes())
+
+
+def test_a_real_take_supplies_all_52_weights(load, real_data, tmp_path):
+    take = real_data / "formats/livelink/take.csv"
+    load(take.read_bytes(), take.with_suffix(".wav"), tmp_path)
+    stored = Weights.load(tmp_path / "weights.npz")
+    rows = list(csv.DictReader(take.read_text().splitlines()))
+    for row in (rows[0], rows[700]):
+        clocks = [np.array(r["Timecode"].split(":"), float) for r in (rows[0], row)]
+        time_s = (clocks[1] - clocks[0]) @ (3600, 60, 1, 1 / 60)
+        expected = [float(row[shape[0].upper() + shape[1:]]) for shape in SHAPES]
+        nearest = np.abs(stored.times_s - time_s).argmin()
+        np.testing.assert_allclose(stored.weights[nearest], expected, atol=1e-6)

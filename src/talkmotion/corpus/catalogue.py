@@ -7,14 +7,18 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from talkmotion.corpus.folder import VIDEO_SUFFIXES, Skipped, scan, source_of
+from talkmotion.corpus.listed_split import with_listed_split
 from talkmotion.corpus.motion_formats import SUFFIXES
+from talkmotion.corpus.offers import offers
 from talkmotion.corpus.sheet import Row, agreed, described, is_left_out, read_sheet
 from talkmotion.corpus.sheet_cells import is_url
 from talkmotion.corpus.sheet_paths import Finder
 from talkmotion.corpus.source import Source
+from talkmotion.errors import TalkmotionError
 from talkmotion.media.download_manifest import Download, load_manifest
 
 _LEFT_OUT = "the sheet drops all of it"
+_MIXED = "it is articulography among video or head motion; give it a folder and a run of its own"
 _Claim = tuple[Source, list[Row]]
 """A source as it was found, and the rows about it."""
 
@@ -34,11 +38,16 @@ def list_urls(sheet: Path | None) -> list[str]:
 
 
 def list_sources(
-    videos: Path | None, sheet: Path | None, downloads: Path | None, ignore: Sequence[Path] = ()
+    videos: Path | None,
+    sheet: Path | None,
+    downloads: Path | None,
+    ignore: Sequence[Path] = (),
+    listed_split: bool = False,
 ) -> Catalogue:
     """All that is in `videos`, all that `sheet` names and all in the manifest `downloads`.
 
     `ignore` names folders that are not to be scanned, such as the workflow's own results.
+    With `listed_split`, the lists that lie in `videos` give the splits that the sheet leaves open.
     """
     rows = read_sheet(sheet) if sheet else []
     found, unpaired = scan(videos, ignore) if videos else ([], [])
@@ -63,10 +72,22 @@ def list_sources(
     # The sheet may have paired a file that the scan found alone.
     pairs = [(s.path, s.motion_path) for s in sources.values() if rows and s.motion_path]
     paired = {finder.name(path) for pair in pairs for path in pair}
+    usable = sorted(_of_one_kind(list(sources.values()), skipped), key=lambda source: source.name)
+    if listed_split and unpaired and not usable:
+        raise TalkmotionError(f"{videos}: nothing in it can be used. {': '.join(unpaired[0])}.")
     return Catalogue(
-        sorted(sources.values(), key=lambda source: source.name),
+        with_listed_split(usable, videos, ignore) if listed_split else usable,
         sorted({*skipped, *(entry for entry in unpaired if entry[0] not in paired)}),
     )
+
+
+def _of_one_kind(sources: list[Source], skipped: Skipped) -> list[Source]:
+    """Articulography has no head motion, and its still head would spoil that of the others."""
+    heads = {source.name for source in sources if "head" in offers(source)}
+    if not heads:
+        return sources
+    skipped += [(source.name, _MIXED) for source in sources if source.name not in heads]
+    return [source for source in sources if source.name in heads]
 
 
 def _by_url(rows: list[Row]) -> dict[str, list[Row]]:
@@ -134,13 +155,16 @@ def _with_motion(source: Source, rows: list[Row], finder: Finder) -> Source | st
 def _fetched(
     downloads: list[Download], rows: dict[str, list[Row]], skipped: Skipped
 ) -> list[_Claim]:
-    known = {url for item in downloads for url in (item.url, item.listed_as)}
+    archives = {item.url for item in downloads if item.path and item.path.is_dir()}
+    members, motions = _unpacked([item for item in downloads if item.url in archives], skipped)
+    known = {url for item in downloads + members for url in (item.url, item.listed_as)}
     for url in rows.keys() - known:
         skipped.append((url, _LEFT_OUT if is_left_out(rows[url]) else "it is not downloaded yet"))
 
     by_url: dict[str, list[Download]] = defaultdict(list)
-    for item in downloads:
-        by_url[item.url].append(item)
+    for item in downloads + members:
+        if item.url not in archives:
+            by_url[item.url].append(item)
     claims: list[_Claim] = []
     first_link: dict[tuple[Path, str], str] = {}
     for url in sorted(by_url, key=lambda url: (url not in rows, url)):
@@ -152,9 +176,8 @@ def _fetched(
         if item.path is None:
             skipped.append((url, f"{item.failure}; set download.retry_failed to try it again"))
             continue
-        source = Source(
-            url, item.path, url=url, title=item.title, date=item.date, licence=item.licence
-        )
+        source = Source(url, item.path, motions.get(url), url=url)
+        source = replace(source, title=item.title, date=item.date, licence=item.licence)
         ranges = repr([row.values["ranges"] for row in own_rows if "ranges" in row.values])
         if first_link.setdefault((item.path, ranges), url) != url:
             skipped.append((url, f"it is the same video as {first_link[item.path, ranges]}"))
@@ -163,6 +186,24 @@ def _fetched(
         else:
             claims.append((source, own_rows))
     return claims
+
+
+def _unpacked(archives: list[Download], skipped: Skipped) -> tuple[list[Download], dict[str, Path]]:
+    """An archive is like a playlist of its sources: their sounds, and by URL their coils' files."""
+    members, motions = [], {}
+    for archive in archives:
+        found, unpaired = scan(archive.path) if archive.path else ([], [])
+        skipped += [(f"{archive.url}/{name}", reason) for name, reason in unpaired]
+        for source in found:
+            url = f"{archive.url}/{source.name}"
+            if source.motion_path and "coils" in offers(source):
+                members.append(replace(archive, url=url, path=source.path))
+                motions[url] = source.motion_path
+            else:
+                skipped.append((url, "only articulography is taken from an archive"))
+        if not (found or unpaired):
+            skipped.append((archive.url, "it holds no articulography"))
+    return members, motions
 
 
 def _overlaid(own: list[Row], inherited: list[Row]) -> list[Row]:

@@ -1,13 +1,15 @@
-"""Find the recordings in a folder: videos, and motion files with their sound."""
+"""Find the recordings in a folder: videos, and motion or articulography with their sound."""
 
 import os
 import re
-import unicodedata
 from collections import defaultdict, deque
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from talkmotion.corpus import motion_formats
+from talkmotion.corpus.ema_formats import EMA_SUFFIXES, ema_format
+from talkmotion.corpus.ema_pairs import pair_sounds, stem_of
+from talkmotion.corpus.offers import offers
 from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 
@@ -41,13 +43,16 @@ def scan(videos: Path, ignore: Sequence[Path] = ()) -> tuple[list[Source], Skipp
     if not videos.is_dir():
         raise TalkmotionError(f"{videos}: no such folder or file. Check the setting `videos`.")
     skipped: Skipped = []
-    files = list(_walk(videos, ignore, skipped))
+    files = list(walk(videos, ignore, skipped))
     return _pair(files, videos, skipped), skipped
 
 
 def source_of(path: Path, name: str) -> Source | tuple[str, str]:
     """The source for a file that a user named, whatever its suffix; or its name and a reason."""
     suffix = path.suffix.lower()
+    if kind := suffix not in VIDEO_SUFFIXES and ema_format(path):
+        sound = _sound_of_ema(path, kind)
+        return (name, sound) if isinstance(sound, str) else Source(name, sound, path)
     if suffix not in motion_formats.SUFFIXES and suffix not in SOUND_SUFFIXES:
         return Source(name, path)
     # IEMOCAP and OpenFace keep the sound in another folder.
@@ -62,7 +67,9 @@ def source_of(path: Path, name: str) -> Source | tuple[str, str]:
         and (file == path or file.suffix.lower() != suffix)
     ]
     skipped: Skipped = []
-    for source in _pair(files, Path(path.absolute().anchor), skipped):
+    found = _pair(files, Path(path.absolute().anchor), skipped)
+    # Head motion has the first claim to a sound that articulography shares.
+    for source in sorted(found, key=lambda source: "coils" in offers(source)):
         if path in (source.path, source.motion_path):
             return Source(name, source.path, source.motion_path)
     if suffix in SOUND_SUFFIXES:
@@ -80,7 +87,8 @@ def name_of(path: Path, root: Path) -> str:
 _SOUND_ALONE = "it is sound alone; put a motion file of the same name beside it"
 
 
-def _walk(root: Path, ignore: Sequence[Path], skipped: Skipped) -> Iterator[Path]:
+def walk(root: Path, ignore: Sequence[Path], skipped: Skipped) -> Iterator[Path]:
+    """The files below `root` that are not hidden. What cannot be listed is added to `skipped`."""
     seen = {_identity(path) for path in ignore if path.exists()} - {_identity(root)}
     folders = deque([root])
     while folders:
@@ -108,6 +116,35 @@ def _walk(root: Path, ignore: Sequence[Path], skipped: Skipped) -> Iterator[Path
                 skipped.append((name_of(path, root), "it is a broken link or not a regular file"))
 
 
+def _sound_of_ema(path: Path, kind: str) -> Path | str:
+    """Looks beside the file, and failing that in the folders that lie beside its own."""
+    home = Path(os.path.abspath(path.parent))  # noqa: PTH100 (resolve would follow links)
+    suffixes = (*SOUND_SUFFIXES, *sorted(EMA_SUFFIXES))
+    names = [path.stem + case for suffix in suffixes for case in (suffix, suffix.upper())]
+
+    def namesakes(folder: Path) -> list[Path]:
+        # Path's own test raises where a folder may not be read.
+        return [folder / name for name in names if os.path.isfile(folder / name)]  # noqa: PTH113
+
+    if beside := _sounds(namesakes(path.parent)):
+        return pair_sounds({path: kind}, beside)[path]
+    folders = [folder for folder in sorted(home.parent.glob("[!.]*/")) if folder != home]
+    files = [file for folder in folders for file in namesakes(folder)]
+    whole = home / path.name
+    sound = pair_sounds(_ema_kinds(files) | {whole: kind}, _sounds(files))[whole]
+    return path if sound == whole else sound
+
+
+def _ema_kinds(files: list[Path]) -> dict[Path, str]:
+    named = (path for path in files if path.suffix.lower() in EMA_SUFFIXES)
+    return {path: kind for path in named if (kind := ema_format(path))}
+
+
+def _sounds(files: list[Path]) -> list[Path]:
+    sounds = (path for path in files if path.suffix.lower() in SOUND_SUFFIXES)
+    return sorted(sounds, key=lambda path: (_sound_rank(path), path))
+
+
 def _identity(folder: Path) -> str:
     return os.path.realpath(folder)
 
@@ -118,7 +155,7 @@ def _pair(files: list[Path], root: Path, skipped: Skipped) -> list[Source]:
     for path in files:
         suffix = path.suffix.lower()
         if suffix in VIDEO_SUFFIXES or suffix in SOUND_SUFFIXES:
-            media[path.parent, _stem(path)].append(path)
+            media[path.parent, stem_of(path)].append(path)
         elif suffix in motion_formats.SUFFIXES:
             try:
                 if kind := motion_formats.motion_format(path):
@@ -126,10 +163,18 @@ def _pair(files: list[Path], root: Path, skipped: Skipped) -> list[Source]:
             except OSError as error:
                 skipped.append((name_of(path, root), f"it cannot be read ({error.strerror})"))
 
+    # Articulography comes first, so that a sheet's row about a shared sound goes to the motion.
     sources = []
+    for path, outcome in pair_sounds(_ema_kinds(files), _sounds(files)).items():
+        if isinstance(outcome, str):
+            skipped.append((name_of(path, root), outcome))
+        else:
+            sources.append(Source(name_of(path, root), outcome, path))
+    heard = {(source.path.parent, stem_of(source.path)) for source in sources}
+
     used = set()
     for path, kind in motions.items():
-        stems = (_stem(path), _take(path)) if kind == "livelink" else (_stem(path),)
+        stems = (stem_of(path), _take(path)) if kind == "livelink" else (stem_of(path),)
         places = [(folder, stem) for folder in _sound_folders(path) for stem in stems]
         places = [place for place in places if place in media]
         used.update(places)
@@ -143,7 +188,7 @@ def _pair(files: list[Path], root: Path, skipped: Skipped) -> list[Source]:
         if place not in used:
             videos = [path for path in paths if path.suffix.lower() in VIDEO_SUFFIXES]
             sources += [Source(name_of(path, root), path) for path in videos]
-            if not videos:
+            if not videos and place not in heard:
                 skipped += [(name_of(path, root), _SOUND_ALONE) for path in paths]
     return sources
 
@@ -176,9 +221,5 @@ def _sound_rank(path: Path) -> int:
     return SOUND_SUFFIXES.index(suffix) if suffix in SOUND_SUFFIXES else len(SOUND_SUFFIXES)
 
 
-def _stem(path: Path) -> str:
-    return unicodedata.normalize("NFC", path.stem)
-
-
 def _take(path: Path) -> str:
-    return _LIVE_LINK_PASS.sub("", _stem(path))
+    return _LIVE_LINK_PASS.sub("", stem_of(path))

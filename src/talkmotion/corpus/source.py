@@ -14,7 +14,7 @@ class Source:
     name: str
     """The user's own name for it: the path below the videos folder, or a URL."""
     path: Path
-    """The video; or the sound, when `motion_path` holds motion that is already tracked."""
+    """The video; or the sound, when `motion_path` holds tracked motion or articulography."""
     motion_path: Path | None = None
     ranges: tuple[Span, ...] = ()
     """Look at these spans only. Empty means the whole recording."""

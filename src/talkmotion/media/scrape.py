@@ -6,6 +6,7 @@ from pathlib import Path
 
 from talkmotion.dates import parse_date
 from talkmotion.errors import TalkmotionError
+from talkmotion.media.archive import ArchiveSettings, fetch_archives
 from talkmotion.media.download_manifest import save_manifest
 from talkmotion.media.download_settings import DownloadSettings
 
@@ -42,17 +43,20 @@ def scrape_and_fetch(
     manifest: Path,
     download: DownloadSettings,
     scrape: ScrapeSettings,
+    archives: ArchiveSettings | None = None,
 ) -> None:
-    """Like `download.fetch`, and add the scraped addresses, each named by its page's URL."""
+    """Like `download.fetch`, and add the archives and the addresses, named by their pages' URLs."""
     from talkmotion.media.download_store import Store
     from talkmotion.media.scrape_addresses import fetch_addresses
 
+    archives = archives or ArchiveSettings()
     with closing(Store(folder, download)) as store:
         downloads = fetch_addresses(store, scrape) if scrape.listing_url else []
+        downloads += fetch_archives(store, folder, archives)
         # A sheet may name an address's page in order to give it ranges or a split.
         scraped = {item.url for item in downloads}
         for url in dict.fromkeys(urls):
-            if url not in scraped:
+            if url not in scraped and not archives.covers(url):
                 downloads += store.get(url)
         save_manifest(manifest, downloads)
 

@@ -29,7 +29,7 @@ def group(sources: Iterable[Source], count: int) -> dict[str, list[Source]]:
 
 
 def files_of(source: Source) -> list[Path]:
-    return [path for path in (source.path, source.motion_path) if path is not None]
+    return [path for path in dict.fromkeys((source.path, source.motion_path)) if path is not None]
 
 
 def file_states(paths: Iterable[Path]) -> list[tuple[int, int]]:

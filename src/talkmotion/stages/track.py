@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from talkmotion.codehash import code_digest, digest_of
+from talkmotion.corpus.ema_settings import EmaSettings
+from talkmotion.corpus.offers import offers
 from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.stages.batches import file_digest, files_of, once
@@ -28,13 +30,18 @@ def choices(source: Source) -> list[Any]:
 
 
 def run(
-    sources: Sequence[Source], settings: Mapping[str, Any], tracks: Path, manifest: Path
+    sources: Sequence[Source],
+    settings: Mapping[str, Any],
+    tracks: Path,
+    manifest: Path,
+    articulography: Mapping[str, Any] | None = None,
 ) -> None:
     """Track what is new or changed. A file that cannot be used is recorded and passed over."""
     results, reported_at = {}, time.monotonic()
+    ema = EmaSettings(**(articulography or {}))
     for count, source in enumerate(sources, 1):
         try:
-            results[source.name] = _track_once(source, TrackSettings(**settings), tracks)
+            results[source.name] = _track_once(source, TrackSettings(**settings), ema, tracks)
         except _UnusableError as error:
             _log.warning(f"{source.name}: skipped, {error}.")
             results[source.name] = {"skipped": str(error)}
@@ -44,21 +51,35 @@ def run(
     save_json(manifest, "batch", {"sources": results})
 
 
-def _track_once(source: Source, settings: TrackSettings, tracks: Path) -> dict[str, Any]:
+def _track_once(
+    source: Source, settings: TrackSettings, ema: EmaSettings, tracks: Path
+) -> dict[str, Any]:
     try:
         contents = [file_digest(path) for path in files_of(source)]
     except OSError as error:
         raise _UnusableError(f"it cannot be read ({error.strerror}). Check the file") from None
     reader = "talkmotion.corpus.readers" if source.motion_path else "talkmotion.vision.tracker"
-    stamp = digest_of([contents, choices(source), repr(settings), code_digest(reader)])
     folder = tracks / source.key
-    outputs = [folder / "track.npz", folder / "audio.wav"]
-    return once(folder / "track.json", stamp, outputs, partial(_track, source, folder, settings))
+    outputs, used = [folder / "track.npz", folder / "audio.wav"], repr(settings)
+    if "coils" in offers(source):
+        reader, used = "talkmotion.corpus.readers.ema_importer", repr((settings, ema))
+        outputs.append(folder / "coils.npz")
+    elif source.motion_path and "expression" in offers(source):
+        outputs.append(folder / "weights.npz")
+    stamp = digest_of([contents, choices(source), used, code_digest(reader)])
+    work = partial(_track, source, folder, settings, ema)
+    return once(folder / "track.json", stamp, outputs, work)
 
 
-def _track(source: Source, folder: Path, settings: TrackSettings) -> dict[str, Any]:
+def _track(
+    source: Source, folder: Path, settings: TrackSettings, ema: EmaSettings
+) -> dict[str, Any]:
     # Imported here: a batch with nothing new in it need not start the networks.
-    if source.motion_path:
+    if "coils" in offers(source):
+        from talkmotion.corpus.readers.ema_importer import import_ema
+
+        work = partial(import_ema, source, folder, settings, ema)
+    elif source.motion_path:
         from talkmotion.corpus.readers import import_motion
 
         work = partial(import_motion, source, folder, settings)
