@@ -27,7 +27,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if loose and (options.command != "run" or any(word.startswith("-") for word in loose)):
         parser.error(f"unrecognized arguments: {' '.join(loose)}")
     try:
-        return _run(options, loose, passed_on) if options.command == "run" else _track(options)
+        if options.command == "run":
+            return _run(options, loose, passed_on)
+        return _track(options) if options.command == "track" else _animate(options)
     except KeyboardInterrupt:
         return 130
     except Exception as error:
@@ -39,7 +41,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("talkmotion", description="Head motion from speech.")
+    parser = argparse.ArgumentParser("talkmotion", description="Head and face motion from speech.")
     parser.add_argument("--version", action="version", version=f"talkmotion {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)
     run = commands.add_parser(
@@ -57,7 +59,23 @@ def _parser() -> argparse.ArgumentParser:
     track.add_argument("-o", "--output", type=Path, required=True, metavar="CSV")
     for command in (run, track):
         command.add_argument("--config", type=Path, metavar="FILE", help="changes to the defaults")
+    _add_animate(commands.add_parser("animate", help="animate a head from speech or text"))
     return parser
+
+
+def _add_animate(parser: argparse.ArgumentParser) -> None:
+    speech = parser.add_mutually_exclusive_group(required=True)
+    speech.add_argument("audio", nargs="?", type=Path, metavar="AUDIO", help="audio or video file")
+    speech.add_argument("--text", help="English for the synthetic voice, in place of AUDIO")
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, help="a .csv, .glb, .bvh, .vrma or .mp4 file")
+    add("--workdir", type=Path, default=Path(), metavar="DIR", help="holds results/")
+    add("--model", default="modern", metavar="NAME", help="a run or a model file; default: modern")
+    add("--seed", type=int, default=0, metavar="N", help="each is another take; default: 0")
+    add("--head-scale", type=float, default=1.0, metavar="X", help="multiplies the head's angles")
+    add("--fps", type=float, metavar="N", help="default: 25 for .mp4, else 60")
+    add("--avatar", type=Path, metavar="GLB", help="your own avatar, for a .glb; it is not changed")
+    add("--save-sound", type=Path, metavar="WAV", help="also write the speech, as for --text")
 
 
 def _run(options: argparse.Namespace, more_targets: list[str], passed_on: list[str]) -> int:
@@ -88,4 +106,21 @@ def _track(options: argparse.Namespace) -> int:
 
     config = load_config([file_layer(options.config)] if options.config else [])
     track_to_csv(options.video, options.output, TrackSettings(**config["track"]))
+    return 0
+
+
+def _animate(options: argparse.Namespace) -> int:
+    from talkmotion.animate import Animator, Text
+
+    animator = Animator.load(options.model, options.workdir)
+    animator.write(
+        options.audio or Text(options.text),
+        options.output,
+        options.seed,
+        options.fps,
+        options.head_scale,
+        options.avatar,
+        options.save_sound,
+    )
+    print(f"{options.output}: animated with {animator.path}.", file=sys.stderr)
     return 0
