@@ -26,3 +26,9 @@ rule all:
     default_target: True
     input:
         rules.report.output,
+
+
+# All that `talkmotion animate` needs.
+rule model:
+    input:
+        expand(rules.train.output.model, run=DEFAULT_MODEL, seed=SETTINGS["seed"]),

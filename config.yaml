@@ -35,6 +35,15 @@ scrape:
   # Recorded with each scraped video, since the pages state none.
   licence: ""
 
+# Articulography to download and unpack. resources/configs/mocha.yaml is a ready example.
+archives:
+  # Links to .tar.gz or .tar files.
+  urls: []
+  # Shown before the download, and recorded with each source.
+  licence: ""
+  # An archive that unpacks to more is refused.
+  max_unpacked_mb: 8000.0
+
 download:
   # Further tries after a dropped connection, a server error or "too many requests".
   retries: 4
@@ -64,6 +73,22 @@ track:
   max_duration_h: 12.0
   max_megapixels: 40.0
 
+# Coils on the lips, jaw and tongue. See docs/articulography.md.
+articulography:
+  # Carstens files number their channels, from 1. Say which is which coil; 0 means not given.
+  channels: {upper_lip: 0, lower_lip: 0, jaw: 0, tongue_tip: 0, tongue_blade: 0, tongue_back: 0}
+  # Which of their axes point forwards and up: x, y, z, -x, -y or -z.
+  forwards: x
+  up: z
+  # Faster motion is removed. 0 keeps the raw positions.
+  lowpass_hz: 20.0
+  # Bridge a loss of a coil that lasts at most this long. A longer one ends the clip.
+  max_gap_s: 0.05
+  # Takes the place of segment.min_clip_s, since an utterance may be a single word.
+  min_clip_s: 0.5
+  # Split as trainfiles.txt, validationfiles.txt and testfiles.txt in the videos folder say.
+  listed_split: false
+
 segment:
   # Drop spans shorter than this.
   min_clip_s: 1.5
@@ -91,6 +116,20 @@ split:
   # Stop before training when less footage than this is kept.
   min_usable_s: 60.0
 
+# Fan's model of the lower face. See docs/appearance.md.
+appearance:
+  # Principal components of the shape, of the texture, and of both together. A small corpus gets
+  # fewer: at most one for every ten frames that the model is fitted on.
+  shape_components: 66
+  texture_components: 100
+  components: 87
+  # Fit on at most this many frames, evenly spread over the training clips.
+  frames: {quick: 3000, paper: 20000}
+  # The distance between the eyes' outer corners in the texture. Smaller footage keeps its own.
+  eye_distance_px: 96
+  # Length of the speaker's own footage that photo-real video is stitched onto.
+  background_s: 4.0
+
 evaluation:
   # Bootstrap resamples behind each interval.
   resamples: 1000
@@ -100,6 +139,20 @@ evaluation:
 report:
   # Length of each side-by-side video.
   video_s: 8.0
+
+# The papers' perceptual tests: snakemake results/study/index.html. See docs/study.md.
+study:
+  # Participants' answers go here. So do the keys to the stimuli, which must outlive results/.
+  ratings: resources/ratings
+  # Chooses the excerpts of the test clips.
+  seed: 0
+  # The longest excerpt.
+  length_s: 12.0
+  # Fan's A/B test: pairs that each participant compares.
+  pairs: 10
+  # Lu's MUSHRA test: each participant rates the excerpts of one group.
+  groups: 5
+  group_size: 3
 
 # Each family's settings. A list of numbers means: try each, and keep the best on validation clips.
 # In every family that trains by epochs:
@@ -190,6 +243,30 @@ models:
     autoencoder_rate: {quick: 0.003, paper: 0.0001}
     # Frames in the Savitzky-Golay filter.
     smoothing: 7
+  # Tang and Hou 2016: dbn's network and settings, with deltas among the outputs.
+  tang:
+    pretrain: true
+    context: 22
+    layers: 3
+    hidden: {quick: 256, paper: 500}
+    epochs: {quick: 10, paper: 500}
+    patience: {quick: 4, paper: null}
+    epoch_size: {quick: 40000, paper: null}
+    batch: 128
+    rate: {quick: 0.03, paper: 0.01}
+    momentum: 0.9
+    rate_decay: {quick: 0.9, paper: 0.99}
+    gaussian_epochs: {quick: 2, paper: 50}
+    gaussian_rate: {quick: 0.003, paper: 0.001}
+    gaussian_sd: {quick: 0.25, paper: 1.0}
+    binary_epochs: {quick: 1, paper: 10}
+    binary_rate: 0.01
+    # Give the track that best fits the predicted positions and deltas, not the positions alone.
+    trajectory: {quick: true, paper: false}
+  # Tang's baseline: each phone's mean shape.
+  phone_lookup:
+    # Frames over which one shape blends into the next.
+    blend: [1, 5, 9, 13]
 
 # Settings of single runs, which win over everything above. For example:
 #   runs: {ding2014_best: {hidden: 200}}

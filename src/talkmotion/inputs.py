@@ -6,11 +6,15 @@ from pathlib import Path
 
 from talkmotion.config import Layer, file_layer, load_config
 from talkmotion.corpus.catalogue import Catalogue, list_sources, list_urls
+from talkmotion.corpus.ema_settings import EmaSettings
 from talkmotion.corpus.folder import SOUND_SUFFIXES, VIDEO_SUFFIXES
+from talkmotion.corpus.needs import served_targets
+from talkmotion.corpus.offers import offers
 from talkmotion.corpus.source import Source
 from talkmotion.demo.script import TAKES
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.loading import load_plan
+from talkmotion.media.archive import ArchiveSettings
 from talkmotion.media.download_settings import DownloadSettings
 from talkmotion.media.scrape import ScrapeSettings
 from talkmotion.project import DEFAULT_CONFIG
@@ -27,15 +31,16 @@ class Inputs:
         local = Path("config.yaml")
         is_own = local.is_file() and not local.samefile(DEFAULT_CONFIG)
         self.config = config = load_config([*([file_layer(local)] if is_own else []), *changes])
-        self.plan = load_plan(config)
         self.download = DownloadSettings(**config["download"])
         self.scrape = ScrapeSettings(**config["scrape"])
+        self.archives = ArchiveSettings(**config["archives"])
+        self.articulography = EmaSettings(**config["articulography"])
         self._videos, self._sheet, extra = map(self._path, ("videos", "sheet", "extra_audio"))
         if self._videos is None and DROP_FOLDER.is_dir():
             self._videos = DROP_FOLDER
         self.extra_audio = _media_files(extra) if extra else []
         self.urls = list_urls(self._sheet)
-        self.fetches = bool(self.urls or self.scrape.listing_url)
+        self.fetches = bool(self.urls or self.scrape.listing_url or self.archives.urls)
         self._listing, self._grouping = cache(self._list), cache(self._group)
         local_files = self._listing(None)
         self.synthetic = not (self.fetches or local_files.sources or local_files.skipped)
@@ -44,6 +49,25 @@ class Inputs:
                 f"{asked}: no video or tracked motion was found there. Check the path, or leave "
                 "the setting out to run on the built-in speaker."
             )
+        offered = self._offers(local_files)
+        self.plan = load_plan(config, served=served_targets(offered))
+        self.segment = config["segment"]
+        if any("coils" in offer for offer in offered):
+            self.segment = self.segment | {"min_clip_s": self.articulography.min_clip_s}
+
+    def _offers(self, local_files: Catalogue) -> list[frozenset[str]]:
+        """What is yet to be recorded or fetched counts as one source."""
+        offered = [offers(source) for source in local_files.sources]
+        links = [url for url in self.urls if not self.archives.covers(url)]
+        if self.synthetic or links or self.scrape.listing_url:
+            offered.append(offers(Source("", Path("awaited.mp4"))))
+        if self.archives.urls:
+            offered.append(frozenset({"coils"}))
+        # The catalogue skips articulography that lies beside head motion.
+        return [offer for offer in offered if "head" in offer] or offered
+
+    def videos(self, downloads: Path | None) -> dict[str, Path]:
+        return {s.name: s.path for s in self.catalogue(downloads).sources if "video" in offers(s)}
 
     def catalogue(self, downloads: Path | None) -> Catalogue:
         if self.synthetic:
@@ -61,7 +85,8 @@ class Inputs:
 
     def _list(self, downloads: tuple[Path, int] | None) -> Catalogue:
         manifest = downloads[0] if downloads else None
-        return list_sources(self._videos, self._sheet, manifest, ignore=[Path("results")])
+        listed = self.articulography.listed_split
+        return list_sources(self._videos, self._sheet, manifest, [Path("results")], listed)
 
     def _path(self, setting: str) -> Path | None:
         if self.config[setting] is None:

@@ -10,12 +10,14 @@ from sklearn.cross_decomposition import CCA
 from sklearn.metrics import r2_score
 
 from talkmotion.evaluation.cca import canonical_pair
-from talkmotion.evaluation.metrics import METRICS
+from talkmotion.evaluation.metrics import METRIC_TARGETS, METRICS
 from talkmotion.evaluation.pairs import Pair
 from talkmotion.evaluation.realism import speech_beats
 
 FIRST_AXIS = (np.eye(3)[0], np.eye(3)[0])
 TIMES_S = np.arange(1000) / 100
+
+GENERAL = METRICS.keys() - METRIC_TARGETS.keys()
 
 
 def pair(predicted, real, **changes):
@@ -63,7 +65,7 @@ def test_r_and_nmse_agree_with_scipy_and_scikit_learn_over_centred_clips():
 
 def test_a_still_head_has_no_correlation_an_nmse_of_one_and_no_nan():
     still = pair(np.full((500, 3), 0.1, np.float32), smooth_noise(np.random.default_rng(0), 500, 9))
-    scores = {name: measure(name, still) for name in METRICS}
+    scores = {name: measure(name, still) for name in GENERAL}
     assert np.isfinite(list(scores.values())).all()
     assert scores["nmse"] == 1
     assert scores["r"] == scores["clip_cca"] == scores["local_cca"] == scores["jerk"] == 0
@@ -81,7 +83,7 @@ def test_only_counted_frames_are_scored():
     clip = pair(np.where(counted[:, None], real, 50), real, counted=counted)
     assert measure("nmse", clip) == pytest.approx(0)
     nothing = replace(clip, counted=np.zeros(400, bool))
-    assert all(np.isfinite(measure(name, nothing)) for name in METRICS)
+    assert all(np.isfinite(measure(name, nothing)) for name in GENERAL)
 
 
 def test_spread_and_jerk_of_a_sine_wave():

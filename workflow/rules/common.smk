@@ -4,13 +4,16 @@ from dataclasses import asdict, replace
 from pathlib import Path
 
 from talkmotion.codehash import code_digest, digest_of
+from talkmotion.corpus.needs import FACE_TARGETS
 from talkmotion.corpus.split import SPLITS
 from talkmotion.corpus.targets import TARGETS
+from talkmotion.corpus.transcripts import transcript_of
 from talkmotion.demo.script import TAKES
 from talkmotion.errors import TalkmotionError
-from talkmotion.experiments.spec import HEAD, REAL
+from talkmotion.experiments.spec import DEFAULT_MODEL, DRAWN, HEAD, REAL
 from talkmotion.inputs import Inputs
 from talkmotion.speech.feature_sets import FEATURE_SETS
+from talkmotion.stages import face_target, figure
 from talkmotion.stages.batches import file_states, files_of
 from talkmotion.stages.job import claim_folder, last_faults
 from talkmotion.stages.track import choices
@@ -25,6 +28,7 @@ SETTINGS, PLAN = INPUTS.config, INPUTS.plan
 ENVIRONMENT = "../../envs/talkmotion.yaml"
 TRACKS = Path("results/tracks")
 DATASET = "results/data/{name}.{split}.npz"
+ABOUT = "results/data/{name}.about.npz"
 
 
 onstart:
@@ -62,6 +66,18 @@ def batch_version(wildcards):
     return version("track", states)
 
 
+def transcripts_version(wildcards):
+    sources = [] if INPUTS.synthetic else INPUTS.batches(downloads())[wildcards.batch]
+    found = filter(None, map(transcript_of, sources))
+    return version("align", [(path.name, file_states([path])) for path in found])
+
+
+def alignments(wildcards):
+    if wildcards.name != "phones":
+        return []
+    return expand(rules.align.output, batch=sorted(INPUTS.batches(downloads())))
+
+
 def corpus_version(wildcards):
     """Paths are left out, so that moving the videos, or spelling their folder anew, reruns nothing."""
     found = INPUTS.catalogue(downloads())
@@ -82,7 +98,9 @@ def family_modules(run):
 
 
 def datasets(names, splits):
-    return expand(DATASET, name=sorted(set(names)), split=splits)
+    names = sorted(set(names))
+    described = [name for name in names if name in FACE_TARGETS]
+    return expand(DATASET, name=names, split=splits) + expand(ABOUT, name=described)
 
 
 def encoder_model(wildcards):
@@ -113,4 +131,17 @@ def by_run(pattern, runs):
     return {
         run: Path(pattern.format(run=PLAN.home(run), seed=(PLAN.seeds(run) or [0])[0]))
         for run in runs
+    }
+
+
+def by_label(runs):
+    motions = by_run(rules.evaluate.output.motion, runs)
+    return {PLAN.runs[run].label: path for run, path in motions.items()}
+
+
+def drawn_files():
+    pattern = rules.draw_figure.output[0]
+    return {
+        name: Path(pattern.format(figure=name, suffix=DRAWN[shown.kind]))
+        for name, shown in PLAN.drawn.items()
     }

@@ -13,7 +13,7 @@ rule build_corpus:
     params:
         catalogue=lambda wildcards: INPUTS.catalogue(downloads()),
         tracks=lambda wildcards: TRACKS,
-        segment=SETTINGS["segment"],
+        segment=INPUTS.segment,
         split={key: value for key, value in SETTINGS["split"].items() if key != "min_usable_s"},
         synthetic=INPUTS.synthetic,
         version=corpus_version,

@@ -2,6 +2,7 @@ rule extract_features:
     input:
         manifest=rules.build_corpus.output.manifest,
         checked=rules.check_corpus.output,
+        aligned=alignments,
     output:
         expand(DATASET, split=SPLITS, allow_missing=True),
     log:
@@ -34,6 +35,33 @@ rule extract_target:
         version=version("targets"),
     script:
         "../scripts/extract_target.py"
+
+
+rule extract_face_target:
+    input:
+        manifest=rules.build_corpus.output.manifest,
+        checked=rules.check_corpus.output,
+        truths=expand(rules.record_speaker.output.truth, take=TAKES) if INPUTS.synthetic else [],
+    output:
+        expand(DATASET, split=SPLITS, allow_missing=True),
+        ABOUT,
+    log:
+        "results/logs/extract_face_target/{name}.log",
+    wildcard_constraints:
+        name="|".join(FACE_TARGETS),
+    conda:
+        ENVIRONMENT
+    params:
+        tracks=lambda wildcards: TRACKS,
+        videos=lambda wildcards: INPUTS.videos(downloads()),
+        settings=lambda wildcards: SETTINGS.get(wildcards.name, {}),
+        version=lambda wildcards: version(
+            "face_target",
+            SETTINGS.get(wildcards.name),
+            modules=[face_target.module_of(wildcards.name)],
+        ),
+    script:
+        "../scripts/extract_face_target.py"
 
 
 rule extract_extra_speech:

@@ -2,6 +2,7 @@ rule record_speaker:
     output:
         video="results/demo/{take}.mp4",
         truth="results/demo/{take}.truth.npz",
+        transcript="results/demo/{take}.txt",
     log:
         "results/logs/record_speaker/{take}.log",
     conda:
@@ -24,6 +25,7 @@ checkpoint download:
         urls=lambda wildcards: INPUTS.urls,
         download=INPUTS.download,
         scrape=INPUTS.scrape,
-        version=digest_of([INPUTS.download, INPUTS.scrape, code_digest("talkmotion.media.scrape")]),
+        archives=INPUTS.archives,
+        version=digest_of([INPUTS.download, INPUTS.scrape, INPUTS.archives, code_digest("talkmotion.media.scrape")]),
     script:
         "../scripts/download.py"

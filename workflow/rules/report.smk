@@ -17,12 +17,39 @@ rule render_video:
         "../scripts/render_video.py"
 
 
+rule draw_figure:
+    input:
+        motions=lambda wildcards: list(by_label(PLAN.drawn[wildcards.figure].runs).values()),
+        real=lambda wildcards: datasets([PLAN.drawn[wildcards.figure].target], ["test"]),
+        manifest=rules.build_corpus.output.manifest,
+    output:
+        "results/figures/{figure}.{suffix}",
+    log:
+        "results/logs/draw_figure/{figure}.{suffix}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        figure=lambda wildcards: PLAN.drawn[wildcards.figure],
+        motions=lambda wildcards: by_label(PLAN.drawn[wildcards.figure].runs),
+        tracks=lambda wildcards: TRACKS,
+        videos=lambda wildcards: INPUTS.videos(downloads()),
+        length_s=SETTINGS["report"]["video_s"],
+        version=lambda wildcards: version(
+            "figure",
+            list(by_label(PLAN.drawn[wildcards.figure].runs)),
+            modules=[figure.module_of(PLAN.drawn[wildcards.figure].kind)],
+        ),
+    script:
+        "../scripts/draw_figure.py"
+
+
 rule report:
     input:
         rules.summarise.output,
         expand(rules.write_table.output, table=PLAN.tables),
         expand(rules.evaluate.output, run=PLAN.used),
         expand(rules.render_video.output, run=PLAN.figure_runs("video")),
+        list(drawn_files().values()),
         list(by_run(rules.train.output.history, PLAN.trained).values()),
         real=datasets([HEAD], ["test"]),
         manifest=rules.build_corpus.output.manifest,
@@ -40,6 +67,7 @@ rule report:
         histories=by_run(rules.train.output.history, PLAN.trained),
         motions=by_run(rules.evaluate.output.motion, PLAN.trained),
         videos=by_run(rules.render_video.output[0], PLAN.figure_runs("video")),
-        version=version("report", PLAN.papers, PLAN.runs),
+        drawn=drawn_files(),
+        version=version("report", PLAN.papers, PLAN.runs, PLAN.unserved),
     script:
         "../scripts/report.py"

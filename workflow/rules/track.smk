@@ -16,6 +16,7 @@ rule track:
     params:
         sources=lambda wildcards: INPUTS.batches(downloads())[wildcards.batch],
         settings=SETTINGS["track"],
+        articulography=SETTINGS["articulography"],
         tracks=lambda wildcards: TRACKS,
         version=batch_version,
     script:
@@ -36,3 +37,20 @@ rule listen:
         version=version("listen"),
     script:
         "../scripts/listen.py"
+
+
+rule align:
+    input:
+        rules.track.output,
+    output:
+        "results/tracks/batches/{batch}.aligned.json",
+    log:
+        "results/logs/align/{batch}.log",
+    conda:
+        ENVIRONMENT
+    params:
+        sources=lambda wildcards: INPUTS.batches(downloads())[wildcards.batch],
+        tracks=lambda wildcards: TRACKS,
+        version=transcripts_version,
+    script:
+        "../scripts/align.py"

@@ -63,6 +63,30 @@ properties:
       field_of_view_deg: {type: number, minimum: 0, maximum: 170}
       max_duration_h: *positive
       max_megapixels: *positive
+  archives:
+    type: object
+    properties:
+      urls: {type: array, items: *text}
+      licence: *text
+      max_unpacked_mb: *positive
+  articulography:
+    type: object
+    properties:
+      channels:
+        type: object
+        properties:
+          upper_lip: *whole
+          lower_lip: *whole
+          jaw: *whole
+          tongue_tip: *whole
+          tongue_blade: *whole
+          tongue_back: *whole
+      forwards: &axis {enum: [x, y, z, -x, -y, -z]}
+      up: *axis
+      lowpass_hz: *amount
+      max_gap_s: *amount
+      min_clip_s: {type: number, minimum: 0.5}
+      listed_split: *flag
   segment:
     type: object
     properties:
@@ -81,6 +105,15 @@ properties:
       min_sources: *count
       gap_s: {type: number, minimum: 0, maximum: 60}
       min_usable_s: *amount
+  appearance:
+    type: object
+    properties:
+      shape_components: *count
+      texture_components: *count
+      components: *count
+      frames: {type: integer, minimum: 100}
+      eye_distance_px: {type: integer, minimum: 32, maximum: 256}
+      background_s: {type: number, exclusiveMinimum: 0, maximum: 30}
   evaluation:
     type: object
     properties:
@@ -90,6 +123,15 @@ properties:
     type: object
     properties:
       video_s: *positive
+  study:
+    type: object
+    properties:
+      ratings: {type: string, minLength: 1}
+      seed: *whole
+      length_s: {type: number, minimum: 1, maximum: 60}
+      pairs: *count
+      groups: *count
+      group_size: *count
   models:
     type: object
     properties:
@@ -105,7 +147,7 @@ properties:
           penalty: *positives
       dbn:
         type: object
-        properties:
+        properties: &dbn
           <<: *schedule
           pretrain: *flag
           context: *counts
@@ -157,6 +199,15 @@ properties:
           autoencoder_epochs: *count
           autoencoder_rate: *positives
           smoothing: {type: integer, minimum: 3}
+      tang:
+        type: object
+        properties:
+          <<: *dbn
+          trajectory: *flag
+      phone_lookup:
+        type: object
+        properties:
+          blend: *counts
   runs:
     type: object
     additionalProperties: {type: object}

@@ -33,6 +33,7 @@ properties:
         withhold: {type: number, minimum: 0, maximum: 0.9}
         extra_speech: *flag
         role: {enum: [model, baseline, control, probe]}
+        only: {enum: [quick, paper]}
   tables:
     type: object
     propertyNames: *name
@@ -75,9 +76,12 @@ properties:
       required: [title, kind, runs]
       properties:
         title: *text
-        kind: {enum: [losses, trajectories, filtering, reconstruction, video]}
+        kind:
+          enum:
+            [losses, trajectories, filtering, reconstruction, video, photoreal, modes, mouth, face]
+        target: *name
         runs: *names
-        axes: {type: array, items: {enum: [pitch, yaw, roll]}, minItems: 1}
+        axes: {type: array, items: *text, minItems: 1}
   claims:
     type: array
     items:
@@ -86,6 +90,7 @@ properties:
       properties:
         text: *text
         metric: *name
+        target: *name
         frames: *frames
         better: *names
         worse: *names

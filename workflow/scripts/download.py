@@ -5,4 +5,6 @@ from talkmotion.stages.job import job
 
 with job(snakemake.log[0]):
     manifest, params = Path(snakemake.output[0]), snakemake.params
-    scrape_and_fetch(params.urls, manifest.parent, manifest, params.download, params.scrape)
+    scrape_and_fetch(
+        params.urls, manifest.parent, manifest, params.download, params.scrape, params.archives
+    )

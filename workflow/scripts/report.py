@@ -11,7 +11,7 @@ with job(snakemake.log[0]):
         params.settings,
         params.plan,
         Results.load(Path(snakemake.input.manifest), params.settings["preset"], params.scores),
-        RunFiles(params.histories, params.motions, params.videos, data),
+        RunFiles(params.histories, params.motions, params.videos, data, params.drawn),
         next(map(Path, snakemake.input.tracker_error), None),
         Path(snakemake.output[0]),
     )

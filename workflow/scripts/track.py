@@ -5,4 +5,10 @@ from talkmotion.stages.job import job
 
 with job(snakemake.log[0]):
     params = snakemake.params
-    track.run(params.sources, params.settings, params.tracks, Path(snakemake.output[0]))
+    track.run(
+        params.sources,
+        params.settings,
+        params.tracks,
+        Path(snakemake.output[0]),
+        params.articulography,
+    )

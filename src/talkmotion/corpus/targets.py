@@ -73,6 +73,8 @@ _CONVERSIONS: dict[tuple[str, str], Callable[[Frames], Frames]] = {
     ("head_rotvec", "head_rotation"): _rotvec_rotation,
     ("head_pose24", "head_rotation"): _pose24_rotation,
     ("head_pose24", "head_translation"): lambda pose: 1000 * pose[:, :3],
+    ("performance", "head_rotation"): lambda performance: performance[:, :3],
+    ("performance", "expression"): lambda performance: performance[:, 3:],
 }
 
 

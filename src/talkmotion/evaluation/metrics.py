@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import inf
 
 from talkmotion.arrays import Array
-from talkmotion.evaluation import agreement, realism
+from talkmotion.evaluation import agreement, articulation, realism
 from talkmotion.evaluation.metric import Metric
 from talkmotion.evaluation.pairs import Pair
 
@@ -120,3 +120,10 @@ for _index, _name in enumerate(AXES):
         realism.collect_velocity_power,
         _axis(realism.deviations, _index),
     )
+
+METRIC_TARGETS: dict[str, str] = {}
+"""The metrics that have a meaning for one target only."""
+
+for _target, _module in {"articulators": articulation}.items():
+    METRICS |= _module.METRICS
+    METRIC_TARGETS |= dict.fromkeys(_module.METRICS, _target)

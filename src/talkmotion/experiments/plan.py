@@ -1,14 +1,24 @@
 """Which runs to train and what to measure on each."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from talkmotion.corpus.targets import can_convert
-from talkmotion.experiments.spec import REAL, Measure, Paper, Run, Table
+from talkmotion.experiments.spec import DRAWN, REAL, Figure, Measure, Paper, Run, Table, Unserved
 
 HEADLINE = Measure("r")
 """The measure by which a head model is said to beat chance or not."""
+HEADLINES = {
+    measure.target: measure
+    for measure in (
+        HEADLINE,
+        Measure("frame_corr", "appearance"),
+        Measure("r", "articulators"),
+        Measure("r_jaw_open", "expression"),
+    )
+}
+"""The same for each kind of motion."""
 
 _UNSEEDED = ("still", "linear")
 
@@ -20,10 +30,15 @@ class Plan:
     runs: dict[str, Run]
     """Those of every experiment file, chosen or not."""
     all_seeds: list[int]
+    unserved: list[Unserved] = field(default_factory=list)
 
     @cached_property
     def tables(self) -> dict[str, Table]:
         return {table.name: table for paper in self.papers for table in paper.tables}
+
+    @cached_property
+    def drawn(self) -> dict[str, Figure]:
+        return {f.name: f for paper in self.papers for f in paper.figures if f.kind in DRAWN}
 
     @cached_property
     def used(self) -> list[str]:
@@ -65,9 +80,17 @@ class Plan:
         }
         claims = [claim for paper in self.papers for claim in paper.claims]
         wanted |= {c.measure for c in claims if home in self.homes(c.better + c.worse)}
-        if home != REAL and can_convert(self.runs[home].recipe.target, HEADLINE.target):
-            wanted.add(HEADLINE)
+        if home != REAL:
+            own = self.runs[home].recipe.target
+            judged = self.judged_targets
+            wanted |= {HEADLINES[target] for target in judged if can_convert(own, target)}
         return sorted(wanted)
+
+    @cached_property
+    def judged_targets(self) -> list[str]:
+        """The head, and each other kind of motion that a table scores."""
+        scored = {table.target for table in self.tables.values()} | {HEADLINE.target}
+        return [target for target in HEADLINES if target in scored]
 
     def figure_runs(self, *kinds: str) -> list[str]:
         figures = [f for paper in self.papers for f in paper.figures if f.kind in kinds]

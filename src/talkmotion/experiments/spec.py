@@ -10,6 +10,12 @@ REAL = "real"
 
 HEAD = "head_rotation"
 
+DEFAULT_MODEL = "modern"
+"""The run that animates unless another is named."""
+
+DRAWN = {"photoreal": "mp4", "modes": "png", "mouth": "mp4", "face": "mp4"}
+"""The kinds of figure that are files of their own, with their suffixes."""
+
 
 @dataclass(frozen=True)
 class Recipe:
@@ -40,6 +46,8 @@ class Run:
     recipe: Recipe
     home: str
     """The first run with this recipe, whose files this one shares."""
+    only: str = ""
+    """The one preset under which the run is made."""
 
 
 @dataclass(frozen=True, order=True)
@@ -104,6 +112,7 @@ class Figure:
     kind: str
     runs: list[str]
     axes: list[str] = field(default_factory=lambda: ["pitch", "yaw", "roll"])
+    target: str = HEAD
 
 
 @dataclass(frozen=True)
@@ -113,10 +122,11 @@ class Claim:
     better: list[str]
     worse: list[str]
     frames: str = "all"
+    target: str = HEAD
 
     @property
     def measure(self) -> Measure:
-        return Measure(self.metric, frames=self.frames)
+        return Measure(self.metric, self.target, frames=self.frames)
 
 
 @dataclass(frozen=True)
@@ -135,3 +145,12 @@ class Paper:
         names += [name for figure in self.figures for name in figure.runs]
         names += [name for claim in self.claims for name in claim.better + claim.worse]
         return list(dict.fromkeys(names))
+
+
+@dataclass(frozen=True)
+class Unserved:
+    """A paper that asks for something that the corpus lacks."""
+
+    title: str
+    needs: list[str]
+    wholly: bool

@@ -1,11 +1,11 @@
 """The interface of a model family, and the data that it is given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any, Protocol, Self
 
-from talkmotion.arrays import Array, Frames, Mask
+from talkmotion.arrays import Array, Frames, Mask, Samples
 from talkmotion.corpus.about import About
 
 Settings = Mapping[str, Any]
@@ -46,6 +46,18 @@ class Curve:
     kept_epoch: int = 0
 
 
+class LiveModel(Protocol):
+    """Takes 16 kHz sound in pieces, and gives the frames of `performance` that are finished."""
+
+    @property
+    def moved(self) -> Sequence[int]:
+        """Which of the 52 weights are ever more than zero."""
+
+    def feed(self, samples: Samples, /) -> Frames: ...
+
+    def finish(self) -> Frames: ...
+
+
 class Model(ABC):
     """Maps (frames, inputs) features to (frames, outputs) motion.
 
@@ -71,6 +83,10 @@ class Model(ABC):
     def sample(self, features: Frames, seed: int) -> Frames:
         """One take. A family that does not sample gives the same for every seed."""
         return self.predict(features)
+
+    def stream(self, seed: int) -> LiveModel | None:
+        """None for a model that needs the whole sound."""
+        return None
 
     def state(self) -> dict[str, Array]:
         """Everything fitted, as plain arrays."""

@@ -3,16 +3,17 @@
 import importlib.util
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from talkmotion.arrays import Array, Frames
+from talkmotion.corpus.about import About
 from talkmotion.errors import TalkmotionError
 from talkmotion.models.base import Model
 from talkmotion.storage import load_arrays, save_arrays
 
-_ENCODER = "encoder/"
+_ENCODER, _ABOUT = "encoder/", "about/"
 
 
 def family_class(family: str) -> type[Model]:
@@ -32,6 +33,7 @@ class Trained:
     model: Model
     encoder: "Trained | None" = None
     """Turns the feature set into the model's input."""
+    about: About = field(default_factory=About)
 
     def inputs(self, features: Frames) -> Frames:
         return features if self.encoder is None else self.encoder.encode(features)
@@ -48,6 +50,9 @@ class Trained:
     def predict(self, features: Frames) -> Frames:
         return self.model.predict(self.inputs(features))
 
+    def sample(self, features: Frames, seed: int) -> Frames:
+        return self.model.sample(self.inputs(features), seed)
+
     def save(self, path: Path) -> None:
         save_arrays(path, "model", self._arrays(), self._header())
 
@@ -57,7 +62,11 @@ class Trained:
 
     def _arrays(self) -> dict[str, Array]:
         inner = self.encoder._arrays() if self.encoder else {}
-        return {**self.model.state(), **{_ENCODER + name: array for name, array in inner.items()}}
+        return {
+            **self.model.state(),
+            **{_ENCODER + name: array for name, array in inner.items()},
+            **{_ABOUT + name: array for name, array in self.about.arrays.items()},
+        }
 
     def _header(self) -> dict[str, Any]:
         return {
@@ -68,13 +77,19 @@ class Trained:
             "inputs": self.model.inputs,
             "outputs": self.model.outputs,
             "encoder": self.encoder._header() if self.encoder else None,
+            "about": self.about.header(),
         }
 
     @classmethod
     def _rebuild(cls, arrays: Mapping[str, Array], header: Mapping[str, Any]) -> "Trained":
         family = family_class(header["family"])
         model = family(header["settings"], header["inputs"], header["outputs"])
-        model.restore({k: v for k, v in arrays.items() if not k.startswith(_ENCODER)})
-        inner = {k.removeprefix(_ENCODER): v for k, v in arrays.items() if k.startswith(_ENCODER)}
-        encoder = cls._rebuild(inner, header["encoder"]) if header["encoder"] else None
-        return cls(header["family"], header["features"], header["target"], model, encoder)
+        model.restore({k: v for k, v in arrays.items() if not k.startswith((_ENCODER, _ABOUT))})
+        inner = header["encoder"]
+        encoder = cls._rebuild(_under(_ENCODER, arrays), inner) if inner else None
+        about = About(**header.get("about", {}), arrays=_under(_ABOUT, arrays))
+        return cls(header["family"], header["features"], header["target"], model, encoder, about)
+
+
+def _under(prefix: str, arrays: Mapping[str, Array]) -> dict[str, Array]:
+    return {k.removeprefix(prefix): v for k, v in arrays.items() if k.startswith(prefix)}

@@ -1,14 +1,15 @@
 """An experiment's figures as data that a page can embed."""
 
 import base64
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from talkmotion.arrays import Frames
-from talkmotion.corpus.dataset import dataset_path, load_clips, load_motion
+from talkmotion.corpus.about import load_about
+from talkmotion.corpus.dataset import dataset_path, load_clips, load_motion, load_predictions
 from talkmotion.experiments.plan import Plan
-from talkmotion.experiments.spec import HEAD, Figure
+from talkmotion.experiments.spec import DRAWN, HEAD, Figure
 from talkmotion.report import plots
 from talkmotion.storage import load_json
 
@@ -27,6 +28,8 @@ class RunFiles:
     motions: dict[str, Path]
     videos: dict[str, Path]
     data: Path
+    drawn: dict[str, Path] = field(default_factory=dict)
+    """By the figure's name."""
 
     def history(self, home: str) -> dict[str, Any]:
         return load_json(self.histories[home], "history")
@@ -44,15 +47,30 @@ def embed(figure: Figure, plan: Plan, files: RunFiles) -> list[str]:
     if figure.kind == "losses":
         curves = [c for home in homes for c in files.history(home)["curves"] if len(c["train"]) > 1]
         return [svg_uri(plots.losses(curves))] if curves else []
-    series: dict[str, list[Frames]] = {"Real": load_clips(dataset_path(files.data, HEAD, "test"))}
+    if figure.kind in DRAWN:
+        media_type = {"mp4": "video/mp4", "png": "image/png"}[DRAWN[figure.kind]]
+        return [_data_uri(media_type, files.drawn[figure.name].read_bytes())]
+    series = _series(figure, plan, files)
+    if figure.target == HEAD:
+        return [svg_uri(plots.trajectories(series, figure.axes))]
+    about = load_about(files.data, figure.target)
+    shown = [name for name in figure.axes if name in about.channels] or about.channels[:3]
+    return [svg_uri(plots.trajectories(series, shown, about.channels, about.unit))]
+
+
+def _series(figure: Figure, plan: Plan, files: RunFiles) -> dict[str, list[Frames]]:
+    series = {"Real": load_clips(dataset_path(files.data, figure.target, "test"))}
     for name in figure.runs:
-        motion, label = load_motion(files.motions[plan.home(name)]), plan.runs[name].label
+        path, label = files.motions[plan.home(name)], plan.runs[name].label
+        motion = load_motion(path) | {"prediction": load_predictions(path, figure.target)}
         for output, word in _OUTPUTS[figure.kind].items():
             if output in motion:
-                series[word if word and len(homes) == 1 else f"{word} {label}".strip()] = motion[
-                    output
-                ]
-    return [svg_uri(plots.trajectories(series, figure.axes))]
+                alone = word and len(plan.homes(figure.runs)) == 1
+                series[word if alone else f"{word} {label}".strip()] = motion[output]
+    whole = [
+        i for i, clips in enumerate(zip(*series.values(), strict=True)) if all(map(len, clips))
+    ]
+    return {label: [clips[i] for i in whole] for label, clips in series.items()}
 
 
 def _data_uri(media_type: str, content: bytes) -> str:

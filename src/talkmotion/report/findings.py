@@ -10,6 +10,7 @@ import numpy as np
 from talkmotion.arrays import Frames
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.evaluation.pairs import ENOUGH_CLIPS
+from talkmotion.evaluation.scores import Score
 from talkmotion.evaluation.verdicts import FEWEST_CLIPS
 from talkmotion.experiments.spec import Measure
 from talkmotion.report.results import Verdicts
@@ -19,6 +20,11 @@ Finding = tuple[str, str]
 
 _STILL_DEG = 1.0
 _LIFELIKE = (0.8, 1.25)
+_FACE = {
+    "appearance": ("The lower face's picture", "correlation within a frame"),
+    "articulators": ("The articulators", "correlation with their real tracks"),
+    "expression": ("Expression weights", "correlation with the real jaw opening"),
+}
 
 
 def findings(
@@ -26,6 +32,7 @@ def findings(
 ) -> list[Finding]:
     return [
         *_models(verdicts),
+        *_face_models(verdicts),
         *_claims(verdicts),
         *_corpus(verdicts, test_motion),
         *([_tracker(tracker)] if tracker else []),
@@ -50,13 +57,9 @@ def _models(verdicts: Verdicts) -> Iterator[Finding]:
     winners = [name for name in models if verdicts.beats_chance(name)]
     best = max(winners or models, key=lambda name: scores[name].value)
     top = scores[best]
-    interval = "no interval from one clip"
-    if top.clips > 1:
-        interval = "95% interval {:.2f} to {:.2f}".format(*top.interval)
-        interval += f", chance {top.chance:.2f}"
     detail = (
         f"The highest correlation with real motion{' among them' if winners else ''} is that of "
-        f'"{plan.runs[best].label}": r = {top.value:.2f} ({interval}).'
+        f'"{plan.runs[best].label}": r = {top.value:.2f} ({_interval(top)}).'
     )
     if linear := scores.get("linear"):
         detail += f" The linear baseline reaches {linear.value:.2f}; a still head scores 0."
@@ -69,9 +72,9 @@ def _models(verdicts: Verdicts) -> Iterator[Finding]:
     if top.clips < FEWEST_CLIPS:
         yield "The test set is too small to tell any model from chance.", detail
     elif winners:
-        yield f"{len(winners)} of {counted(len(models), 'model')} beat chance.", detail
+        yield f"{len(winners)} of {counted(len(models), 'head model')} beat chance.", detail
     else:
-        yield f"None of the {counted(len(models), 'model')} beats chance.", detail
+        yield f"None of the {counted(len(models), 'head model')} beats chance.", detail
     if (usual := results.score(best, Measure("clip_cca"))) and top.clips > 1:
         share = "mostly" if usual.chance > usual.value / 2 else "partly"
         yield (
@@ -87,6 +90,37 @@ def _models(verdicts: Verdicts) -> Iterator[Finding]:
             f"The same model has {angle.value:.0%} of the real spread of angle and "
             f"{speed.value:.0%} of the real spread of velocity.",
         )
+
+
+def _face_models(verdicts: Verdicts) -> Iterator[Finding]:
+    runs = verdicts.plan.runs
+    for target, (subject, measure) in _FACE.items():
+        scores = verdicts.headlines(target)
+        models = [name for name in scores if runs[name].role == "model"]
+        if not models:
+            continue
+        winners = [name for name in models if verdicts.beats_chance(name, target)]
+        best = max(winners or models, key=lambda name: scores[name].value)
+        detail = (
+            f'The highest {measure} is that of "{runs[best].label}": {scores[best].value:.2f} '
+            f"({_interval(scores[best])})."
+        )
+        for name in scores:
+            if runs[name].role == "baseline" and runs[name].recipe.model == "linear":
+                detail += f" The linear baseline reaches {scores[name].value:.2f}."
+        if scores[best].clips < FEWEST_CLIPS:
+            yield f"{subject}: the test set is too small to tell a model from chance.", detail
+        else:
+            yield (
+                f"{subject}: {len(winners)} of {counted(len(models), 'model')} beat chance.",
+                detail,
+            )
+
+
+def _interval(score: Score) -> str:
+    if score.clips < 2:
+        return "no interval from one clip"
+    return "95% interval {:.2f} to {:.2f}, chance {:.2f}".format(*score.interval, score.chance)
 
 
 def _claims(verdicts: Verdicts) -> Iterator[Finding]:
@@ -111,13 +145,14 @@ def _corpus(verdicts: Verdicts, test_motion: Sequence[Frames]) -> Iterator[Findi
         f"They come from {used:,} of {counted(len(corpus.recordings), 'source')}. The test set is "
         f"{counted(len(test), 'clip')}, {duration(sum(clip.duration_s for clip in test))} in all"
     )
-    units = next(iter(verdicts.headline.values())).clips
+    scores = [score for run in verdicts.results.scores.values() for score in run.values()]
+    units = [*verdicts.headline.values(), *scores][0].clips
     detail += f", scored as {units} pieces." if units > len(test) else "."
     if units < ENOUGH_CLIPS:
         detail += " That is little: only a strong effect could show."
     yield f"{duration(corpus.usable_s)} of {duration(total_s)} were fit to use.", detail
     spread = np.concatenate(test_motion).std(axis=0)
-    if spread.max() < _STILL_DEG:
+    if verdicts.headline and spread.max() < _STILL_DEG:
         yield (
             "This speaker hardly moves.",
             "Within a clip, the standard deviations of pitch, yaw and roll are {:.2f}°, {:.2f}° "

@@ -6,10 +6,12 @@ from typing import Any
 import jinja2
 import yaml
 
+from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips
+from talkmotion.corpus.needs import ENOUGH_SOURCES
 from talkmotion.evaluation.metrics import METRICS
-from talkmotion.experiments.plan import Plan
-from talkmotion.experiments.spec import HEAD
+from talkmotion.experiments.plan import HEADLINES, Plan
+from talkmotion.experiments.spec import DRAWN, HEAD
 from talkmotion.report import plots, provenance
 from talkmotion.report.figures import RunFiles, embed, svg_uri
 from talkmotion.report.findings import counted, duration, findings
@@ -45,7 +47,11 @@ def render(
         plan=plan,
         verdicts=verdicts,
         findings=findings(verdicts, load_clips(dataset_path(files.data, HEAD, "test")), tracker),
-        overview=_overview(verdicts),
+        overview=_overview(verdicts) if verdicts.headline else None,
+        notes={t: load_about(files.data, t).notes for t in plan.judged_targets},
+        headlines=HEADLINES,
+        video_kinds=["video", *(kind for kind, suffix in DRAWN.items() if suffix == "mp4")],
+        enough_sources=ENOUGH_SOURCES,
         account=account(results.corpus),
         timelines=timelines(results.corpus),
         grids=grids,

@@ -74,24 +74,32 @@ def losses(curves: Sequence[Mapping[str, Any]]) -> bytes:
 
 
 @matplotlib.rc_context(_STYLE)
-def trajectories(series: Mapping[str, Sequence[Frames]], angles: Sequence[str]) -> bytes:
-    """The first test clips across, the angles down. The first series is the real motion."""
+def trajectories(
+    series: Mapping[str, Sequence[Frames]],
+    angles: Sequence[str],
+    channels: Sequence[str] = AXES,
+    unit: str = "°",
+) -> bytes:
+    """The first test clips across, the chosen channels down. The first series is the real one."""
     count = min(len(next(iter(series.values()))), _CLIPS_SHOWN)
     figure = Figure((_WIDTH_IN, 1.1 + 1.35 * len(angles)))
     panels = figure.subplots(len(angles), count, sharex="col", sharey="row", squeeze=False)
     for order, (label, clips) in enumerate(series.items()):
         for column, clip in enumerate(clips[:count]):
-            shown = clip[:_LONGEST_FRAMES] - clip[:_LONGEST_FRAMES].mean(axis=0)
+            shown = clip[:_LONGEST_FRAMES]
+            if channels == AXES:
+                shown = shown - shown.mean(axis=0)
             for row, angle in enumerate(angles):
                 panels[row, column].plot(
                     np.arange(len(shown)) / FRAME_RATE_HZ,
-                    shown[:, AXES.index(angle)],
+                    shown[:, channels.index(angle)],
                     color=COLOURS[order % len(COLOURS)],
                     linewidth=1.3 if order < 2 else 0.8,
                     zorder=3 if order < 2 else 2,
                     label=label,
                 )
-                panels[row, 0].set_ylabel(f"{angle.capitalize()} (°)")
+                name = angle[0].upper() + angle[1:].replace("_", " ")
+                panels[row, 0].set_ylabel(f"{name} ({unit})" if unit else name)
             panels[0, column].set_title(f"Test clip {column + 1}")
             panels[-1, column].set_xlabel("Seconds")
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=4)

@@ -11,7 +11,7 @@ from talkmotion.experiments.plan import Plan
 
 _LIBRARIES = (
     *("snakemake", "torch", "mediapipe", "av", "numpy", "scipy"),
-    *("scikit-learn", "hmmlearn", "pyworld-prebuilt", "matplotlib"),
+    *("scikit-learn", "hmmlearn", "pocketsphinx", "pyworld-prebuilt", "matplotlib"),
 )
 
 
@@ -34,6 +34,12 @@ def departures(plan: Plan, published: Plan) -> list[tuple[str, str, str, str]]:
     rows = []
     if len(plan.all_seeds) != len(published.all_seeds):
         rows.append(("all", "seeds", str(len(plan.all_seeds)), str(len(published.all_seeds))))
+    listed = {paper.name: paper.runs for paper in published.papers}
+    for paper in plan.papers:
+        cells = [name for name in listed[paper.name] if plan.runs[name].only == "paper"]
+        if left_out := [name for name in cells if name not in paper.runs]:
+            count = len(paper.runs)
+            rows.append((paper.name, "runs", str(count), str(count + len(left_out))))
     for (family, setting, here, there), names in changed.items():
         whole_family = len(names) == sum(run.recipe.model == family for run in runs)
         rows.append((family if whole_family else ", ".join(names), setting, here, there))

@@ -8,8 +8,8 @@ from pathlib import Path
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.evaluation.scores import Score, load_scores
 from talkmotion.evaluation.verdicts import Comparison, above_chance, compare
-from talkmotion.experiments.plan import HEADLINE, Plan
-from talkmotion.experiments.spec import Claim, Measure, Paper
+from talkmotion.experiments.plan import HEADLINES, Plan
+from talkmotion.experiments.spec import HEAD, Claim, Measure, Paper
 
 
 @dataclass(frozen=True)
@@ -41,16 +41,24 @@ class Verdicts:
 
     @cached_property
     def headline(self) -> dict[str, Score]:
-        found = {name: self.results.score(name, HEADLINE) for name in self.plan.trained}
+        return self.headlines(HEAD)
+
+    def headlines(self, target: str) -> dict[str, Score]:
+        found = {name: self.results.score(name, HEADLINES[target]) for name in self.plan.trained}
         return {name: score for name, score in found.items() if score}
 
     @cached_property
-    def _beaten(self) -> dict[str, bool]:
-        return dict(zip(self.headline, above_chance(list(self.headline.values())), strict=True))
+    def _beaten(self) -> dict[tuple[str, str], bool]:
+        beaten = {}
+        for target in HEADLINES:
+            scores = self.headlines(target)
+            passed = above_chance(list(scores.values()))
+            beaten |= {(name, target): won for name, won in zip(scores, passed, strict=True)}
+        return beaten
 
-    def beats_chance(self, run: str) -> bool | None:
-        """None for a run that has no head rotation to judge."""
-        return self._beaten.get(self.plan.home(run))
+    def beats_chance(self, run: str, target: str = HEAD) -> bool | None:
+        """None for a run that has no such motion to judge. Rotation stands for the whole head."""
+        return self._beaten.get((self.plan.home(run), target if target in HEADLINES else HEAD))
 
     @cached_property
     def claims(self) -> list[tuple[Paper, Claim, Comparison]]:

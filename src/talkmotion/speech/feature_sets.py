@@ -9,6 +9,8 @@ from talkmotion.arrays import Frames
 from talkmotion.speech.activity import speech_level_db
 from talkmotion.speech.analysis import Speech, analyse
 from talkmotion.speech.frames import SAMPLE_RATE_HZ, blockwise, windows, with_deltas
+from talkmotion.speech.lsf import lsf
+from talkmotion.speech.phones import one_hot
 from talkmotion.speech.pitch import continuous_log_f0
 from talkmotion.speech.spectral import fbank, log_energy, mfcc
 
@@ -40,6 +42,8 @@ FEATURE_SETS: dict[str, Callable[[Speech], Frames]] = {
     "e_f0": lambda speech: with_deltas(_energy_f0(speech)),
     "fbank_e_f0": lambda speech: np.hstack([_fbank(speech), _energy_f0(speech)]),
     "waveform": _waveform,
+    "lsf": lsf,
+    "phones": one_hot,
     "voicing": lambda speech: (speech.f0_hz > 0)[:, None],
     "activity": lambda speech: np.stack([speech.speaking, speech_level_db(speech.sound)], axis=1),
 }

@@ -9,7 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Array, Frames
+from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips, load_counted, save_motion
+from talkmotion.corpus.needs import FACE_TARGETS
 from talkmotion.corpus.targets import can_convert, convert
 from talkmotion.evaluation.cca import canonical_pair
 from talkmotion.evaluation.metrics import METRICS
@@ -47,7 +49,7 @@ def run(
             found = score([scoring_units(take) for take in clips], names, resamples, pairings)
             scores |= {measure.key: found[measure.metric] for measure in wanted}
     save_scores(scores_path, scores)
-    save_motion(motion_path, {o: takes[0].motion("test", o, HEAD) for o in _OUTPUTS})
+    save_motion(motion_path, takes[0].test_motion())
 
 
 class _Take:
@@ -57,6 +59,12 @@ class _Take:
         self._trained, self._data = trained, data
         self._clips = cache(lambda name, split: load_clips(dataset_path(data, name, split)))
         self._output = cache(self._compute)
+
+    def test_motion(self) -> dict[str, list[Frames]]:
+        motion = {output: self.motion("test", output, HEAD) for output in _OUTPUTS}
+        if self._trained and self._trained.target in FACE_TARGETS:
+            motion[self._trained.target] = self._output("test", "prediction")
+        return motion
 
     def pairs(self, view: Measure, directed: bool) -> list[Pair]:
         if view.output == _PATTERNS:
@@ -73,7 +81,12 @@ class _Take:
         counted = load_counted(self._data, view.split, view.frames)
         directions = self._directions(view) if directed else None
         clips = zip(predicted, real, beats, counted, strict=True)
-        return [Pair(x, y, beat, mask, directions) for x, y, beat, mask in clips]
+        about = load_about(self._data, view.target)
+        return [
+            Pair(x, y, beat, mask, directions, about)
+            for x, y, beat, mask in clips
+            if len(x) and len(y)
+        ]
 
     def motion(self, split: str, output: str, target: str) -> list[Frames]:
         if self._trained is None:
@@ -97,9 +110,12 @@ class _Take:
             _PATTERNS: model.decode_patterns,
         }
         from_motion = {"reconstruction": model.reconstruct, "labels": model.label_patterns}
+        motion = self._clips(trained.target, split)
+        present = [index for index, clip in enumerate(motion) if len(clip)]
         if output in from_speech:
             speech = self._clips(trained.features, split)
-            results = [from_speech[output](trained.inputs(clip)) for clip in speech]
+            results = {i: from_speech[output](trained.inputs(speech[i])) for i in present}
         else:
-            results = [from_motion[output](clip) for clip in self._clips(trained.target, split)]
-        return [result for result in results if result is not None]
+            results = {i: from_motion[output](motion[i]) for i in present}
+        made = {index: result for index, result in results.items() if result is not None}
+        return [made.get(index, clip) for index, clip in enumerate(motion)] if made else []

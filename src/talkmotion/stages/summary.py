@@ -16,6 +16,7 @@ _CLAIMS = (
     *("difference", "ci_low", "ci_high", "beyond_chance", "beyond_ci_low", "beyond_ci_high"),
     *("clips", "seeds", "corpus", "preset"),
 )
+_ANSWERS = {True: "yes", False: "no", None: ""}
 
 
 def run(plan: Plan, results: Results, metrics: Path, claims: Path) -> None:
@@ -30,7 +31,7 @@ def _metric_rows(verdicts: Verdicts) -> Iterator[list[Cell]]:
             for column in table.columns:
                 measure = table.measure(row, column)
                 if score := verdicts.results.score(row.run, measure):
-                    beats = {True: "yes", False: "no", None: ""}[verdicts.beats_chance(row.run)]
+                    beats = _ANSWERS[verdicts.beats_chance(row.run, table.target)]
                     yield [
                         *(table.name, row.run, measure.target, measure.name),
                         *(score.value, *score.interval, score.chance),

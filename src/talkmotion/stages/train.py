@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Frames
+from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips, load_counted, load_silence
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import Recipe
@@ -31,20 +32,26 @@ def run(
         return [coder.encode(clip) for clip in clips] if coder else clips
 
     def examples(split: str) -> Examples:
-        counted = load_counted(data, split, recipe.frames)
+        motion = load_clips(dataset_path(data, recipe.target, split))
+
+        def present(clips: list[Frames]) -> list[Frames]:
+            return [clip for clip, own in zip(clips, motion, strict=True) if len(own)]
+
+        counted = present(load_counted(data, split, recipe.frames))
         if sum(mask.sum() for mask in counted) < 2:
             raise TalkmotionError(f'The "{split}" clips hold no speech. Add more footage.')
-        features = inputs(load_clips(dataset_path(data, recipe.features, split)))
-        return Examples(features, load_clips(dataset_path(data, recipe.target, split)), counted)
+        features = inputs(present(load_clips(dataset_path(data, recipe.features, split))))
+        return Examples(features, present(motion), counted)
 
     paired, withheld = _withhold(examples("train"), recipe.withhold)
     extra = inputs(load_clips(extra_audio)) if extra_audio else withheld
     silence = inputs([load_silence(dataset_path(data, recipe.features, "train"))[None]])[0][0]
-    visible = TrainingData(paired, examples("validation"), silence)
+    about = load_about(data, recipe.target)
+    visible = TrainingData(paired, examples("validation"), silence, about=about)
     if recipe.extra_speech:
         visible = replace(visible, extra_speech=extra)
     model, trials = fit_best(family_class(recipe.model), recipe.settings, visible, seed, device)
-    Trained(recipe.model, recipe.features, recipe.target, model, coder).save(model_path)
+    Trained(recipe.model, recipe.features, recipe.target, model, coder, about).save(model_path)
     history = {
         "curves": [asdict(curve) for curve in model.curves],
         "trials": [asdict(trial) for trial in trials],

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from talkmotion.arrays import Array, Frames, Samples
-from talkmotion.corpus.about import About
+from talkmotion.corpus.about import About, load_about
+from talkmotion.corpus.dataset import dataset_path, load_clips, load_predictions
 from talkmotion.corpus.manifest import Clip, Corpus
 from talkmotion.corpus.sound import clip_speech
 from talkmotion.speech.frames import FRAME_RATE_HZ
@@ -30,6 +32,27 @@ class Scene:
     predicted: dict[str, list[Frames]]
     """By the run's label."""
     length_s: float
+
+    @classmethod
+    def load(
+        cls,
+        manifest: Path,
+        tracks: Path,
+        videos: Mapping[str, Path],
+        data: Path,
+        target: str,
+        motions: Mapping[str, Path],
+        length_s: float,
+    ) -> Self:
+        """`motions` holds each run's motion.npz under its label."""
+        corpus, real = Corpus.load(manifest), load_clips(dataset_path(data, target, "test"))
+        runs = {label: load_predictions(path, target) for label, path in motions.items()}
+        sides = [real, *runs.values()]
+        shown = [i for i in range(len(real)) if all(len(side[i]) for side in sides)]
+        test, about = corpus.split("test"), load_about(data, target)
+        predicted = {label: [clips[i] for i in shown] for label, clips in runs.items()}
+        clips, real = [test[i] for i in shown], [real[i] for i in shown]
+        return cls(corpus, tracks, videos, about, clips, real, predicted, length_s)
 
     def opening(self, clips: list[Frames]) -> Frames:
         """The first `length_s` of the clips, end to end: none is picked for looking good."""

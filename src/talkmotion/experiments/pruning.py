@@ -1,0 +1,51 @@
+"""Take out of a paper what the preset leaves out, and what the corpus cannot serve."""
+
+from collections.abc import Container, Iterable, Mapping
+from dataclasses import replace
+
+from talkmotion.corpus.needs import NEEDS
+from talkmotion.experiments.spec import REAL, Paper, Run, Unserved
+
+
+def for_preset(paper: Paper, runs: Mapping[str, Run], preset: str) -> Paper:
+    return _with_runs(paper, {name for name, run in runs.items() if run.only in ("", preset)})
+
+
+def for_corpus(
+    paper: Paper, runs: Mapping[str, Run], served: Container[str]
+) -> tuple[Paper, Unserved | None]:
+    targets = [runs[name].recipe.target for name in paper.mentioned_runs() if name != REAL]
+    targets += [table.target for table in paper.tables] + [f.target for f in paper.figures]
+    kept = replace(
+        paper,
+        tables=[table for table in paper.tables if table.target in served],
+        figures=[figure for figure in paper.figures if figure.target in served],
+        claims=[claim for claim in paper.claims if claim.target in served],
+    )
+    kept = _with_runs(kept, {name for name, run in runs.items() if run.recipe.target in served})
+    needs = list(dict.fromkeys(NEEDS[target].words for target in targets if target not in served))
+    return kept, Unserved(paper.title, needs, is_empty(kept)) if needs else None
+
+
+def is_empty(paper: Paper) -> bool:
+    return not (paper.tables or paper.mentioned_runs())
+
+
+def _with_runs(paper: Paper, wanted: Container[str]) -> Paper:
+    def among(names: Iterable[str]) -> list[str]:
+        return [name for name in names if name in wanted or name in ("", REAL)]
+
+    tables = [
+        replace(table, rows=rows)
+        for table in paper.tables
+        if (rows := [row for row in table.rows if among([row.run])]) or not table.rows
+    ]
+    figures = [replace(figure, runs=among(figure.runs)) for figure in paper.figures]
+    claims = [replace(c, better=among(c.better), worse=among(c.worse)) for c in paper.claims]
+    return replace(
+        paper,
+        runs=among(paper.runs),
+        tables=tables,
+        figures=[figure for figure in figures if figure.runs],
+        claims=[claim for claim in claims if claim.better and claim.worse],
+    )

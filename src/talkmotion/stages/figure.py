@@ -1,0 +1,14 @@
+"""Stage: a figure that is drawn from the test clips and some runs' predictions of them."""
+
+import importlib
+from pathlib import Path
+
+from talkmotion.report.drawn.base import Scene
+
+
+def module_of(kind: str) -> str:
+    return f"talkmotion.report.drawn.{kind}"
+
+
+def run(kind: str, scene: Scene, output: Path) -> None:
+    importlib.import_module(module_of(kind)).draw(scene, output)
