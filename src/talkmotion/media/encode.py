@@ -1,6 +1,6 @@
 """Write pictures and sound as an MP4 file that any browser plays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import chain
 from pathlib import Path
@@ -12,7 +12,7 @@ from av.audio.stream import AudioStream
 from av.container import OutputContainer
 from av.video.stream import VideoStream
 
-from talkmotion.arrays import Array, Samples
+from talkmotion.arrays import Array, Sound
 from talkmotion.errors import TalkmotionError
 from talkmotion.storage import atomic
 
@@ -25,14 +25,16 @@ def write_video(
     path: Path,
     frames: Iterable[Array],
     fps: float,
-    sound: Samples,
+    sound: Sound,
     sample_rate_hz: int,
     crf: int = 23,
+    metadata: Mapping[str, str] | None = None,
 ) -> None:
     """Encode (height, width, 3) uint8 RGB frames as H.264, and mono sound as AAC.
 
     Frame i is shown at i / fps seconds of the sound, which is cut or padded to the pictures'
-    length. Frames are taken one at a time, and the same input gives the same bytes.
+    length. Frames are taken one at a time and sound a slice at a time, and the same input gives
+    the same bytes. MP4 keeps only FFmpeg's standard `metadata` keys, such as title and comment.
     """
     pictures = iter(frames)
     first = next(pictures, None)
@@ -46,6 +48,7 @@ def write_video(
             atomic(path) as scratch,
             av.open(str(scratch), "w", "mp4", options={"movflags": "+faststart"}) as container,
         ):
+            container.metadata.update(metadata or {})
             video = _video_stream(container, first, rate, crf)
             audio = container.add_stream("aac", rate=sample_rate_hz, layout="mono")
             audio.bit_rate = _AAC_BITS_PER_S
@@ -91,10 +94,11 @@ def _check(path: Path, picture: Array, first: Array) -> None:
 
 
 def _write_sound(
-    container: OutputContainer, stream: AudioStream, sound: Samples, start: int, stop: int
+    container: OutputContainer, stream: AudioStream, sound: Sound, start: int, stop: int
 ) -> None:
     piece = np.zeros((1, stop - start), np.float32)
-    piece[0, : len(sound[start:stop])] = sound[start:stop]
+    heard = sound[start:stop]
+    piece[0, : len(heard)] = heard
     frame = av.AudioFrame.from_ndarray(piece, format="fltp", layout="mono")
     frame.sample_rate, frame.pts, frame.time_base = stream.rate, start, Fraction(1, stream.rate)
     container.mux(stream.encode(frame))

@@ -1,0 +1,1 @@
+"""Fan's appearance model of the lower face, and video made with it."""
