@@ -12,6 +12,7 @@ from talkmotion.corpus.manifest import Clip, Corpus
 from talkmotion.errors import TalkmotionError
 from talkmotion.speech.analysis import Speech
 from talkmotion.speech.frames import HOP_SAMPLES
+from talkmotion.speech.labels import Labels
 from talkmotion.storage import load_arrays
 
 
@@ -40,17 +41,25 @@ def read_analysis(folder: Path) -> dict[str, Array]:
     return load_arrays(folder / "speech.npz", "speech")[0]
 
 
+def read_labels(folder: Path) -> Labels | None:
+    """The phone labels of a whole source, if it has been aligned."""
+    path = folder / "phones.npz"
+    return load_arrays(path, "phones")[0]["labels"] if path.is_file() else None
+
+
 def clip_speech(corpus: Corpus, clips: Iterable[Clip], tracks: Path) -> Iterator[Speech]:
     for source, own in groupby(clips, lambda clip: clip.source):
         folder = tracks / corpus.recordings[source].key
-        whole, sound = read_analysis(folder), StoredSound(folder)
+        whole, sound, labels = read_analysis(folder), StoredSound(folder), read_labels(folder)
         for clip in own:
             f0_hz, speaking = (_cut(whole[name], clip.frames) for name in ("f0_hz", "speaking"))
             samples = slice(clip.frames.start * HOP_SAMPLES, clip.frames.stop * HOP_SAMPLES)
-            yield Speech(_cut(sound, samples), f0_hz, speaking)
+            phones = None if labels is None else _cut(labels, clip.frames)
+            yield Speech(_cut(sound, samples), f0_hz, speaking, phones)
 
 
 def _cut(values: Array | StoredSound, part: slice) -> Array:
     """The part, filled up with zeros where it runs past the end."""
     inside = values[part]
-    return np.pad(inside, (0, part.stop - part.start - len(inside)))
+    missing = part.stop - part.start - len(inside)
+    return np.pad(inside, [(0, missing)] + [(0, 0)] * (inside.ndim - 1))

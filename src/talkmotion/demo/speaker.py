@@ -17,6 +17,7 @@ from talkmotion.demo.voice import VOICE_RATE_HZ, speak
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.encode import write_video
 from talkmotion.speech.frames import SAMPLE_RATE_HZ
+from talkmotion.storage import write_text
 
 WIDTH, HEIGHT, FPS = 480, 360, 25
 
@@ -25,11 +26,13 @@ _ROOM_NOISE_RMS = 2e-4
 
 
 def record(take: str, video: Path, truth: Path, seed: int) -> None:
-    """Write one of `script.TAKES` as an MP4 file, and its `Truth`."""
+    """Write one of `script.TAKES` as an MP4 file with its transcript beside it, and its `Truth`."""
     if take not in TAKES:
         raise TalkmotionError(f'{video}: there is no take "{take}". Use one of {", ".join(TAKES)}.')
     own_seed = np.random.SeedSequence([seed % 2**32, TAKES.index(take)]).generate_state(1)
-    film(SCRIPTS[take], STAGINGS[take], video, int(own_seed[0])).save(truth)
+    filmed = film(SCRIPTS[take], STAGINGS[take], video, int(own_seed[0]))
+    write_text(video.with_suffix(".txt"), filmed.text + "\n")
+    filmed.save(truth)
 
 
 def film(text: str, staging: Staging, video: Path, seed: int) -> Truth:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from talkmotion.arrays import Array, Mask, Samples
 from talkmotion.speech.activity import voice_activity
+from talkmotion.speech.labels import Labels
 from talkmotion.speech.pitch import f0_hz
 
 
@@ -12,6 +13,8 @@ class Speech:
     sound: Samples
     f0_hz: Array
     speaking: Mask
+    phones: Labels | None = None
+    """None until the sound has been aligned or recognised."""
 
 
 def analyse(sound: Samples) -> Speech:

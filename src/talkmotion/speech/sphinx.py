@@ -1,0 +1,159 @@
+"""PocketSphinx, one short piece of sound at a time. It is imported only when there is work."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from talkmotion.arrays import Array, Samples
+from talkmotion.speech.frames import HOP_SAMPLES, frame_count
+from talkmotion.speech.labels import PHONES, Segment
+from talkmotion.speech.spelling import guess_phones
+
+Recogniser = Any
+"""A `pocketsphinx.Decoder` with a language model."""
+
+# Its frames start, and ours are centred, on multiples of 10 ms.
+_HALF_WINDOW_SAMPLES = 205
+_PEAK = 20_000
+_DITHER = 2.0
+# One narrow pass. The phones of a near miss look much the same on the lips.
+_SEARCH = {"fwdflat": False, "bestpath": False, "maxhmmpf": 3000, "maxwpf": 5, "loglevel": "FATAL"}
+_LINE_WORDS = 20
+_GUESSED: set[str] = set()
+
+
+class Word(NamedTuple):
+    text: str
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Fitted:
+    words: list[Word]
+    segments: list[Segment]
+    fit: Array
+    """(frames,) how far the chosen state scores below the best one that was tried."""
+
+
+class Piece:
+    """Sound of some seconds: the search for states grows with the square of its length."""
+
+    def __init__(self, sound: Samples) -> None:
+        self._frames = frame_count(len(sound))
+        padded = np.pad(np.nan_to_num(sound), (_HALF_WINDOW_SAMPLES, -len(sound) % HOP_SAMPLES))
+        loud = padded * (_PEAK / max(float(np.abs(padded).max()), 1e-4))
+        # The models have never heard digital silence.
+        dither = np.random.default_rng(0).normal(0, _DITHER, len(padded))
+        self._bytes = (loud + dither).astype(np.int16).tobytes()
+
+    def recognise(self, recogniser: Recogniser) -> list[str]:
+        self._decode(recogniser)
+        return [_spelling(each.word) for each in recogniser.seg() or () if _is_word(each.word)]
+
+    def force(self, words: Sequence[str], lead: int = 0, tail: int = 0) -> Fitted | None:
+        """Phones and states for these words, or None if they cannot be fitted in.
+
+        Up to `lead` words at the start and `tail` at the end may be left out.
+        """
+        if not words:
+            return None
+        aligner, end = _aligner(words), len(words)
+        arcs = {
+            (source, target, 1.0, word)
+            for i, word in enumerate(words)
+            for source in (i, 0 if i <= lead else i)
+            for target in (i + 1, end if end - i - 1 <= tail else i + 1)
+        }
+        try:
+            aligner.add_fsg("words", aligner.create_fsg("words", 0, end, sorted(arcs)))
+            aligner.activate_search("words")
+            if not self.recognise(aligner):
+                return None
+            aligner.set_alignment()
+            self._decode(aligner)
+        except RuntimeError:
+            return None
+        found, segments, fit = [], [], np.zeros(self._frames)
+        for word in aligner.get_alignment():
+            if _is_word(word.name):
+                found.append(Word(_spelling(word.name), word.start, word.start + word.duration))
+            for phone in word:
+                fit[phone.start : phone.start + phone.duration] = phone.score / phone.duration
+                if phone.name in PHONES:
+                    lengths = tuple(state.duration for state in phone)
+                    segments.append(Segment(phone.name, phone.start, lengths))
+        return Fitted(found, segments, fit)
+
+    def _decode(self, decoder: Any) -> None:
+        # Forget the last sound's noise, or labels would depend on the order of the sources.
+        decoder.reinit_feat()
+        decoder.start_utt()
+        try:
+            decoder.process_raw(self._bytes, full_utt=True)
+        finally:
+            decoder.end_utt()
+
+
+@cache
+def english_recogniser() -> Recogniser:
+    return _decoder()
+
+
+def text_recogniser(words: Sequence[str]) -> Recogniser:
+    """One that knows nothing but the words of one text, and their trigrams."""
+    from pocketsphinx.lm import ArpaBoLM
+
+    # Lines overlap by half, so that no neighbours are cut apart.
+    starts = range(0, len(words), _LINE_WORDS // 2)
+    lines = (" ".join(words[start : start + _LINE_WORDS]) for start in starts)
+    trigrams, aligner = ArpaBoLM(text="\n".join(lines), add_start=True), _aligner(words)
+    trigrams.compute()
+    with tempfile.TemporaryDirectory() as folder:
+        model, dictionary = Path(folder, "text.lm"), Path(folder, "text.dict")
+        with model.open("w") as file:
+            trigrams.write(file)
+        dictionary.write_text("".join(f"{w} {aligner.lookup_word(w)}\n" for w in sorted({*words})))
+        return _decoder(lm=str(model), dict=str(dictionary))
+
+
+def _aligner(words: Sequence[str]) -> Any:
+    """The one decoder without a language model, having learned the words that it lacked."""
+    aligner = _bare_decoder()
+    for word in words:
+        if aligner.lookup_word(word) is None:
+            aligner.add_word(word, guess_phones(word, _in_dictionary), False)
+            _GUESSED.add(word)
+    return aligner
+
+
+def _in_dictionary(word: str) -> str | None:
+    """No guess builds on another, or labels would depend on the order of the sources."""
+    return None if word in _GUESSED else _bare_decoder().lookup_word(word)
+
+
+@cache
+def _bare_decoder() -> Any:
+    decoder = _decoder(lm=None)
+    # The dictionary has only the American name of the letter.
+    decoder.add_word("z(2)", "Z EH D", False)
+    return decoder
+
+
+def _decoder(**files: str | None) -> Any:
+    from pocketsphinx import Decoder
+
+    return Decoder(**_SEARCH, **files)
+
+
+def _is_word(name: str) -> bool:
+    return not name.startswith(("<", "[", "("))
+
+
+def _spelling(name: str) -> str:
+    return name.partition("(")[0]
