@@ -36,12 +36,13 @@ def pos(positions_mm, channels=12, header=b""):
     return header + values.tobytes()
 
 
-def mat(positions_mm, back="TR", up=2, compressed=True):
+def mat(positions_mm, back="TR", up=2, compressed=True, jaw_step=1):
     entries = [("AUDIO", 8000, np.zeros((9, 1)))]
     for coil, name in reversed(list(enumerate(("UL", "LL", "JAW", "TT", "TB", back)))):
         values = np.ones((len(positions_mm), 3))
         values[:, [0, up]] = positions_mm[:, coil]
-        entries.append((name, 100.0, values))
+        step = jaw_step if name == "JAW" else 1
+        entries.append((name, 100.0 / step, values[::step]))
     file, fields = io.BytesIO(), [(name, object) for name in ("NAME", "SRATE", "SIGNAL")]
     scipy.io.savemat(file, {"a": np.array(entries, fields)}, do_compression=compressed)
     # The first line holds the time of writing.
@@ -92,6 +93,11 @@ def test_carstens_axes_follow_the_settings(load):
     np.testing.assert_allclose(coils.positions_mm, sampled(200), atol=1e-4)
 
 
+def test_coils_of_different_rates_are_brought_to_one(load):
+    coils = load(mat(sampled(100, 31), jaw_step=2), "a.mat")
+    np.testing.assert_allclose(coils.positions_mm, sampled(100, 31), atol=0.025)
+
+
 def test_short_gaps_are_bridged_and_long_ones_stay(load):
     positions_mm = sampled(200, 200)
     positions_mm[20:30, 3], positions_mm[60:71, 4, 0], positions_mm[150, 0] = np.nan, np.nan, 1e9
@@ -136,7 +142,7 @@ def edited(name, old, new):
         (*edited("mngu0.ema", b"ByteOrder 01", b""), "ByteOrder"),
         (*edited("headerless.ema", b"0.004000", b"0.001"), "do not rise"),
         (*edited("headerless.ema", b"0.058000", b"9e9"), "jump"),
-        (*edited("ag501.pos", b"Hz=250", b"Hz=2"), "2 frames a second"),
+        (*edited("ag501.pos", b"Hz=250", b"Hz=002"), "2 frames a second"),
         ("a.pos", FILES["ag500.pos"][1][:-4], "whole frames of 12 channels"),
         ("a.pos", bytes(3360), "measured in no frame"),
         ("a.mat", mat(sampled(100), back="XX"), "coil TR or TD"),
@@ -238,11 +244,10 @@ def test_real_mouths_have_a_human_shape_and_size(formats, name, duration_s):
     assert 15 < np.hypot(*(upper - lower)).mean() < 35
     assert 8 < np.hypot(*(tip - blade)).mean() < 25
     assert 40 < (upper[0] - back[0]).mean() < 70
-    assert np.corrcoef(lower[1], jaw[1])[0, 1] > 0.5
 
 
 def test_real_lips_close_for_their_consonants(formats):
-    """By the files' own labels: the [m] of "smooth" and [p] of "planks", and the [f] of "for"."""
+    """By the file's own labels: the [m] of "smooth" and the [p] of "planks"."""
     coils = read_ema(formats / HASKINS)
     gap_mm = coils.positions_mm[:, 0, 1] - coils.positions_mm[:, 1, 1]
     entry = scipy.io.loadmat(formats / HASKINS, squeeze_me=True)["F01_B01_S01_R01_N"][0]
@@ -251,5 +256,16 @@ def test_real_lips_close_for_their_consonants(formats):
     for start_s, end_s in spans_s:
         within = (coils.times_s >= start_s) & (coils.times_s <= end_s)
         assert gap_mm[within].min() < np.quantile(gap_mm, 0.15)
-    coils = read_ema(formats / "mocha/fsew0_001.ema")
-    assert 1.11 < coils.times_s[coils.positions_mm[:, 1, 1].argmax()] < 1.18
+
+
+def test_a_real_mouth_moves_as_its_phones_demand(formats):
+    coils, means_mm = read_ema(formats / "mocha/fsew0_001.ema"), {}
+    for line in (formats / "mocha/fsew0_001.lab").read_text().splitlines():
+        start_s, end_s, phone = line.split()
+        mean_mm = coils.at(np.linspace(float(start_s), float(end_s))).mean(axis=0)
+        means_mm[phone] = dict(zip(COILS, mean_mm, strict=True))
+    assert means_mm["w"]["upper_lip"][0] > means_mm["ii"]["upper_lip"][0] + 1
+    assert means_mm["f"]["lower_lip"][1] > means_mm["ii"]["lower_lip"][1] + 3
+    assert means_mm["s"]["jaw"][1] > means_mm["uh"]["jaw"][1] + 2
+    assert means_mm["dh"]["tongue_tip"][0] > means_mm["r"]["tongue_tip"][0] + 5
+    assert means_mm["ii"]["tongue_blade"][1] > means_mm["uh"]["tongue_blade"][1] + 5

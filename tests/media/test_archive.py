@@ -43,7 +43,9 @@ def run(site, tmp_path):
     return fetched
 
 
-def test_an_archive_becomes_sources_with_its_licence(site, run, tmp_path, caplog):
+def test_an_archive_becomes_sources_with_its_licence(site, run, tmp_path, caplog, monkeypatch):
+    # A job that ran earlier in this process keeps the package's log to itself.
+    monkeypatch.setattr(logging.getLogger("talkmotion"), "propagate", True)
     url = site.add(PATH, ARCHIVE)
     with caplog.at_level(logging.INFO):
         found = run()

@@ -23,6 +23,10 @@ class Signal:
     values: Array
     """(frames, columns)"""
 
+    @property
+    def times_s(self) -> Array:
+        return np.arange(len(self.values)) / self.rate_hz
+
 
 def read(path: Path) -> Coils:
     signals = _signals(path)
@@ -34,13 +38,14 @@ def read(path: Path) -> Coils:
                 f"{', '.join(_FRONT)} and TR or TD"
             )
     coils = [signals[name] for name in (*_FRONT, back)]
-    rate_hz = coils[0].rate_hz
-    frames = min(len(coil.values) for coil in coils)
-    # Measured rates differ in their last digits. Only a drift of half a frame matters.
-    if any(abs(coil.rate_hz / rate_hz - 1) * frames > 0.5 for coil in coils):
-        raise TalkmotionError("its coils have different rates. Resample them to one")
-    positions_mm = np.stack([coil.values[:frames, [0, _UP_COLUMN[back]]] for coil in coils], axis=1)
-    return Coils(np.arange(frames) / rate_hz, COILS, positions_mm.astype(float))
+    times_s = coils[0].times_s
+    # Each signal has a rate and a length of its own.
+    columns = [
+        np.interp(times_s, coil.times_s, coil.values[:, column], right=np.nan)
+        for coil in coils
+        for column in (0, _UP_COLUMN[back])
+    ]
+    return Coils(times_s, COILS, np.column_stack(columns).reshape(-1, len(COILS), 2))
 
 
 def read_audio(path: Path) -> Signal:
