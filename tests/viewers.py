@@ -1,25 +1,34 @@
-"""Open outputs in the programs that users open them in: Chromium and pdfLaTeX."""
+"""Open outputs in the programs that users open them in: Chromium, pdfLaTeX and three.js."""
 
+import json
 import os
 import shutil
 import subprocess
 from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 from playwright.sync_api import sync_playwright
+
+_READERS = Path(__file__).parent / "export" / "readers"
 
 
 def require_program(*names):
     """Users may lack a browser or LaTeX. CI must not."""
     path = next(filter(None, map(shutil.which, names)), None)
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {names[0]} on the PATH")
+        _lacking(f"{names[0]} on the PATH")
     return path
 
 
+def _lacking(what):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
 @contextmanager
-def opened(path):
-    """Yields the page, and fails on any console error, dialog or request beyond the file itself."""
+def opened(path, beside=()):
+    """Yields the page, and fails on any console error, dialog or request beyond the file itself
+    and the files `beside` it."""
     program, faults = require_program("chromium", "chromium-browser", "google-chrome"), []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program)
@@ -29,11 +38,13 @@ def opened(path):
         )
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-        page.on("request", lambda request: faults.append(request.url[:200]))
+        page.on("request", lambda request: faults.append(request.url[:500]))
         page.goto(path.as_uri())
         yield page
         browser.close()
-    assert [fault for fault in faults if not fault.startswith("data:")] == [path.as_uri()]
+    allowed = {file.as_uri() for file in beside}
+    faults = [fault for fault in faults if not fault.startswith("data:") and fault not in allowed]
+    assert set(faults) == {path.as_uri()}
 
 
 def compile_latex(path, folder):
@@ -43,3 +54,14 @@ def compile_latex(path, folder):
     )
     assert done.returncode == 0, done.stdout.decode(errors="replace")[-2000:]
     return folder / path.with_suffix(".pdf").name
+
+
+def played(paths, times_s):
+    """For each .glb, .vrma or .bvh file, what readers/play.js saw at these times."""
+    node = require_program("node")
+    if not (_READERS / "node_modules").is_dir():
+        _lacking("npm install --prefix tests/export/readers --no-package-lock")
+    arguments = [_READERS / "play.js", json.dumps(list(times_s)), *paths]
+    done = subprocess.run([node, *arguments], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "")
+    return json.loads(done.stdout)
