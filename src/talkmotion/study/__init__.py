@@ -1,0 +1,1 @@
+"""The papers' perceptual tests: blind stimuli, a page to rate them on, and the outcome."""
