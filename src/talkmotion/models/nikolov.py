@@ -2,7 +2,6 @@
 
 import numpy as np
 import torch
-from scipy.interpolate import make_interp_spline
 from scipy.signal import savgol_filter
 from torch import Tensor, nn
 
@@ -10,6 +9,7 @@ from talkmotion.arrays import Frames
 from talkmotion.models.base import Examples, Settings, TrainingData
 from talkmotion.models.context import Windows
 from talkmotion.models.neural import NeuralModel, squared_error
+from talkmotion.models.pooling import pooled, unpooled
 from talkmotion.models.training import Schedule, train
 
 _FASTEST_TURN_RAD = 1.5
@@ -138,15 +138,10 @@ class Nikolov(NeuralModel):
         return [self._speech(examples.features), Windows([codes])]
 
     def _pooled(self, frames: Frames) -> Frames:
-        pool = self.settings["pool"]
-        whole = np.pad(frames, ((0, -len(frames) % pool), (0, 0)), mode="edge")
-        return whole.reshape(-1, pool, frames.shape[1]).mean(axis=1)
+        return pooled(frames, self.settings["pool"])
 
     def _unpooled(self, frames: Frames, count: int) -> Frames:
-        pool = self.settings["pool"]
-        held = np.pad(frames, ((2, 2), (0, 0)), mode="edge")
-        centres = pool * np.arange(-2, len(frames) + 2) + (pool - 1) / 2
-        return make_interp_spline(centres, held)(np.arange(count))
+        return unpooled(frames, self.settings["pool"], count)
 
 
 FAMILY = Nikolov
