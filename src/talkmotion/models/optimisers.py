@@ -15,14 +15,18 @@ _BETAS, _EPSILON = (0.9, 0.999), 1e-8
 class Optimiser:
     def __init__(self, weights: Iterable[Tensor], rate: float, momentum: float | None) -> None:
         """Without a momentum it is Adam."""
-        self.rate, self._momentum, self._steps = rate, momentum, 0
+        self.rate, self._momentum, self.steps = rate, momentum, 0
         self._state = [(w, torch.zeros_like(w), torch.zeros_like(w)) for w in weights]
+
+    def averages(self) -> list[Tensor]:
+        """The running averages themselves, for saving and restoring in place."""
+        return [average for _, *own in self._state for average in own]
 
     @torch.no_grad()
     def step(self) -> None:
         """Use up the gradients."""
-        self._steps += 1
-        unbias_mean, unbias_square = (1 - beta**self._steps for beta in _BETAS)
+        self.steps += 1
+        unbias_mean, unbias_square = (1 - beta**self.steps for beta in _BETAS)
         for weight, mean, square in self._state:
             gradient, weight.grad = weight.grad, None
             if gradient is None:

@@ -12,9 +12,11 @@ from torch import Tensor, nn
 
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
+from talkmotion.models import checkpoints
 from talkmotion.models.base import Curve, Settings
 from talkmotion.models.context import Windows
 from talkmotion.models.optimisers import Optimiser
+from talkmotion.models.progress import Progress
 
 Loss = Callable[..., Tensor]
 """Takes one batch from each of the parallel `Windows`, and gives a scalar."""
@@ -77,7 +79,7 @@ def train(
     optimiser = Optimiser(network.parameters(), schedule.rate, schedule.momentum)
     # The same validation frames every epoch, so that their losses can be compared.
     held_out = _batches(_draw(validation, schedule), max(schedule.batch, 512))
-    curve, best, reported_at = Curve(phase), {}, time.monotonic()
+    progress, reported_at = Progress(network, optimiser, Curve(phase)), time.monotonic()
 
     def fetch(data: Sequence[Windows], indices: Array) -> list[Tensor]:
         return [torch.from_numpy(part[indices]).to(device) for part in data]
@@ -89,16 +91,23 @@ def train(
         optimiser.step()
         return value.detach()
 
-    for epoch in range(1, schedule.epochs + 1):
+    checkpoint, saved_at = checkpoints.next_checkpoint(), time.monotonic()
+    if checkpoint and (stored := checkpoint.load()):
+        progress.restore(*stored)
+        _log.info(f"{phase}: resumed after epoch {len(progress.curve.train)}.")
+    curve = progress.curve
+    while not _finished(curve, schedule):
         network.train()
         curve.train.append(_mean(map(step, _batches(_draw(training, schedule), schedule.batch))))
         network.eval()
         with torch.no_grad():
             curve.validation.append(_mean(loss(*fetch(validation, batch)) for batch in held_out))
+        epoch = len(curve.train)
         if not math.isfinite(curve.train[-1] + curve.validation[-1]):
             raise TalkmotionError(f"{phase} diverged in epoch {epoch}. Lower the model's rate.")
         if not schedule.keep_best or curve.validation[-1] == min(curve.validation):
-            curve.kept_epoch, best = epoch, copy.deepcopy(network.state_dict())
+            curve.kept_epoch, progress.best = epoch, copy.deepcopy(network.state_dict())
+        optimiser.rate *= schedule.rate_decay
         due = time.monotonic() - reported_at > _PROGRESS_EVERY_S
         reported_at = time.monotonic() if due else reported_at
         _log.log(
@@ -106,13 +115,20 @@ def train(
             f"{phase}, epoch {epoch} of {schedule.epochs}: training loss {curve.train[-1]:.4g}, "
             f"validation loss {curve.validation[-1]:.4g}",
         )
-        if schedule.patience is not None and epoch - curve.kept_epoch >= schedule.patience:
-            break
-        optimiser.rate *= schedule.rate_decay
-    if best:
-        network.load_state_dict(best)
+        stale = time.monotonic() - saved_at >= checkpoints.EVERY_S
+        if checkpoint and (stale or _finished(curve, schedule)):
+            checkpoint.save(*progress.stored())
+            saved_at = time.monotonic()
+    if progress.best:
+        network.load_state_dict(progress.best)
     network.eval()
     return curve
+
+
+def _finished(curve: Curve, schedule: Schedule) -> bool:
+    epoch = len(curve.train)
+    stalled = schedule.patience is not None and epoch - curve.kept_epoch >= schedule.patience
+    return epoch >= schedule.epochs or stalled
 
 
 def _draw(data: Sequence[Windows], schedule: Schedule) -> Array:

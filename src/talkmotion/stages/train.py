@@ -6,13 +6,16 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Frames
+from talkmotion.codehash import code_digest, digest_of
 from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips, load_counted, load_silence
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import Recipe
 from talkmotion.models.base import Examples, TrainingData
+from talkmotion.models.checkpoints import resumable
 from talkmotion.models.trained import Trained, family_class
 from talkmotion.models.tuning import fit_best
+from talkmotion.stages.batches import file_states
 from talkmotion.storage import save_json
 
 
@@ -50,8 +53,14 @@ def run(
     visible = TrainingData(paired, examples("validation"), silence, about=about)
     if recipe.extra_speech:
         visible = replace(visible, extra_speech=extra)
-    model, trials = fit_best(family_class(recipe.model), recipe.settings, visible, seed, device)
-    Trained(recipe.model, recipe.features, recipe.target, model, coder, about).save(model_path)
+    names = ("activity", recipe.features, recipe.target)
+    read = [dataset_path(data, name, split) for name in names for split in ("train", "validation")]
+    states = file_states(filter(None, [*read, encoder, extra_audio]))
+    family = family_class(recipe.model)
+    stamp = digest_of([asdict(recipe), seed, states, code_digest(__name__, family.__module__)])
+    with resumable(model_path.with_name(f"{model_path.name}.checkpoints"), stamp):
+        model, trials = fit_best(family, recipe.settings, visible, seed, device)
+        Trained(recipe.model, recipe.features, recipe.target, model, coder, about).save(model_path)
     history = {
         "curves": [asdict(curve) for curve in model.curves],
         "trials": [asdict(trial) for trial in trials],
