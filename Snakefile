@@ -13,6 +13,7 @@ if os.path.isdir(SOURCE):
 
 
 include: "workflow/rules/common.smk"
+include: "workflow/rules/resources.smk"
 include: "workflow/rules/ingest.smk"
 include: "workflow/rules/track.smk"
 include: "workflow/rules/corpus.smk"
@@ -20,6 +21,7 @@ include: "workflow/rules/features.smk"
 include: "workflow/rules/train.smk"
 include: "workflow/rules/evaluate.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/study.smk"
 
 
 rule all:
@@ -32,3 +34,10 @@ rule all:
 rule model:
     input:
         expand(rules.train.output.model, run=DEFAULT_MODEL, seed=SETTINGS["seed"]),
+
+
+# All that needs a network: downloads, or the built-in speaker's voice.
+rule fetch:
+    input:
+        rules.download.output if INPUTS.fetches else [],
+        expand(rules.record_speaker.output, take=TAKES) if INPUTS.synthetic else [],

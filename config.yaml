@@ -243,24 +243,50 @@ models:
     autoencoder_rate: {quick: 0.003, paper: 0.0001}
     # Frames in the Savitzky-Golay filter.
     smoothing: 7
+  # Fan et al. 2015. Adam.
+  blstm:
+    # One letter a hidden layer, from the input on: F is feed-forward, B a bidirectional LSTM.
+    topology: FBB
+    # Nodes a layer. A B layer has half of them in each direction.
+    hidden: 128
+    # Frames of 10 ms averaged into one: 4 gives the 25 a second of the paper's video.
+    pool: 4
+    # Averaged frames in one training sequence.
+    chunk: 100
+    dropout: 0.0
+    epochs: {quick: 25, paper: 100}
+    patience: {quick: 6, paper: 10}
+    batch: 4
+    rate: 0.003
+    rate_decay: 0.95
+  # Fan's baseline.
+  phone_hmm:
+    # The fewest frames of 10 ms that a tied state may have.
+    state_frames: {quick: 50, paper: [25, 50, 100, 200]}
+    # Viterbi passes of maximum likelihood, and then steps of minimum generation error.
+    passes: 2
+    steps: {quick: 3, paper: 6}
   # Tang and Hou 2016: dbn's network and settings, with deltas among the outputs.
   tang:
     pretrain: true
     context: 22
     layers: 3
     hidden: {quick: 256, paper: 500}
-    epochs: {quick: 10, paper: 500}
-    patience: {quick: 4, paper: null}
+    epochs: {quick: 8, paper: 500}
+    patience: null
     epoch_size: {quick: 40000, paper: null}
     batch: 128
-    rate: {quick: 0.03, paper: 0.01}
-    momentum: 0.9
-    rate_decay: {quick: 0.9, paper: 0.99}
-    gaussian_epochs: {quick: 2, paper: 50}
+    rate: {quick: 0.002, paper: 0.01}
+    # null fine-tunes by Adam, which gets much further than SGD in a few epochs.
+    momentum: {quick: null, paper: 0.9}
+    rate_decay: {quick: 0.85, paper: 0.99}
+    gaussian_epochs: {quick: 1, paper: 50}
     gaussian_rate: {quick: 0.003, paper: 0.001}
     gaussian_sd: {quick: 0.25, paper: 1.0}
+    gaussian_momentum: 0.9
     binary_epochs: {quick: 1, paper: 10}
     binary_rate: 0.01
+    binary_momentum: 0.9
     # Give the track that best fits the predicted positions and deltas, not the positions alone.
     trajectory: {quick: true, paper: false}
   # Tang's baseline: each phone's mean shape.

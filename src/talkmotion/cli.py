@@ -10,7 +10,7 @@ from pathlib import Path
 
 from talkmotion import __version__
 from talkmotion.config import PRESETS, file_layer, load_config
-from talkmotion.project import PROFILE, SNAKEFILE
+from talkmotion.project import PROFILE, PROFILES, SNAKEFILE
 from talkmotion.schema import read_yaml
 from talkmotion.stages.job import explain
 from talkmotion.storage import write_text
@@ -53,7 +53,8 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--videos", type=Path, metavar="DIR", help="default: the built-in speaker")
     run.add_argument("--preset", choices=PRESETS, help="default: quick")
     run.add_argument("--workdir", type=Path, default=Path(), metavar="DIR", help="holds results/")
-    run.add_argument("--cores", default="all", metavar="N", help="default: all")
+    run.add_argument("--cores", metavar="N", help="default: all")
+    run.add_argument("--profile", choices=("slurm", "gpu"), help="default: this machine's CPU")
     track = commands.add_parser("track", help="write a video's head pose as OpenFace does")
     track.add_argument("video", type=Path, metavar="VIDEO")
     track.add_argument("-o", "--output", type=Path, required=True, metavar="CSV")
@@ -95,7 +96,9 @@ def _run(options: argparse.Namespace, more_targets: list[str], passed_on: list[s
         *(sys.executable, "-m", "snakemake", *options.targets, *more_targets),
         *("--configfile", str(changes_path), "--snakefile", str(SNAKEFILE)),
         *("--workflow-profile", str(PROFILE), "--directory", str(workdir)),
-        *("--cores", options.cores, *passed_on),
+        *(("--profile", str(PROFILES / options.profile)) if options.profile else ()),
+        *(("--cores", options.cores or "all") if options.cores or not options.profile else ()),
+        *passed_on,
     ]
     return subprocess.run(command, check=False).returncode
 

@@ -17,6 +17,7 @@ from talkmotion.stages import face_target, figure
 from talkmotion.stages.batches import file_states, files_of
 from talkmotion.stages.job import claim_folder, last_faults
 from talkmotion.stages.track import choices
+from talkmotion.study.design import TESTS, rating_files
 
 # The package reads config.yaml, in whatever encoding it was saved; `config` holds the changes.
 try:
@@ -29,6 +30,8 @@ ENVIRONMENT = "../../envs/talkmotion.yaml"
 TRACKS = Path("results/tracks")
 DATASET = "results/data/{name}.{split}.npz"
 ABOUT = "results/data/{name}.about.npz"
+STUDIES = [test for test in TESTS.values() if test.runs.keys() <= set(PLAN.mentioned)]
+STUDIED = [run for test in STUDIES for run in test.runs]
 
 
 onstart:
@@ -145,3 +148,9 @@ def drawn_files():
         name: Path(pattern.format(figure=name, suffix=DRAWN[shown.kind]))
         for name, shown in PLAN.drawn.items()
     }
+
+
+def ratings_state():
+    """Watched here, not as inputs, so that any file name will do and a removal counts too."""
+    files = rating_files(Path(SETTINGS["study"]["ratings"]))
+    return list(zip(files, file_states(files), strict=False))

@@ -10,6 +10,9 @@ rule build_corpus:
         "results/logs/build_corpus.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(60),
     params:
         catalogue=lambda wildcards: INPUTS.catalogue(downloads()),
         tracks=lambda wildcards: TRACKS,
@@ -30,8 +33,12 @@ rule check_corpus:
         "results/corpus/checked.json",
     log:
         "results/logs/check_corpus.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(5),
     params:
         min_usable_s=SETTINGS["split"]["min_usable_s"],
         version=version("gate"),
@@ -50,6 +57,9 @@ rule measure_tracker:
         "results/logs/measure_tracker.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(5),
     params:
         sources=expand("{take}.mp4", take=TAKES),
         tracks=lambda wildcards: TRACKS,

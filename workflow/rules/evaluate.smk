@@ -13,6 +13,9 @@ rule evaluate:
         run="|".join(PLAN.used),
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(800, 3),
+        runtime=minutes(30),
     params:
         measures=lambda wildcards: PLAN.measures(wildcards.run),
         settings=SETTINGS["evaluation"],
@@ -38,6 +41,9 @@ rule write_table:
         table="|".join(PLAN.tables),
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(5),
     params:
         table=lambda wildcards: PLAN.tables[wildcards.table],
         scores=lambda wildcards: by_run(rules.evaluate.output.scores, table_runs(wildcards)),
@@ -58,6 +64,9 @@ rule summarise:
         "results/logs/summarise.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(300),
+        runtime=minutes(5),
     params:
         plan=PLAN,
         scores=by_run(rules.evaluate.output.scores, PLAN.mentioned),

@@ -11,6 +11,9 @@ rule extract_features:
         name="|".join(FEATURE_SETS),
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(60),
     params:
         tracks=lambda wildcards: TRACKS,
         version=version("features"),
@@ -30,6 +33,9 @@ rule extract_target:
         name="|".join(TARGETS),
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(20),
     params:
         tracks=lambda wildcards: TRACKS,
         version=version("targets"),
@@ -51,6 +57,9 @@ rule extract_face_target:
         name="|".join(FACE_TARGETS),
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(240),
     params:
         tracks=lambda wildcards: TRACKS,
         videos=lambda wildcards: INPUTS.videos(downloads()),
@@ -74,6 +83,9 @@ rule extract_extra_speech:
         "results/logs/extract_extra_speech/{name}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(2000),
+        runtime=minutes(120),
     params:
         files=lambda wildcards: INPUTS.extra_audio,
         tracks=lambda wildcards: TRACKS,

@@ -7,6 +7,9 @@ rule record_speaker:
         "results/logs/record_speaker/{take}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(900),
+        runtime=minutes(15),
     params:
         version=code_digest("talkmotion.demo.speaker"),
     script:
@@ -19,13 +22,24 @@ checkpoint download:
         "results/downloads/manifest.json",
     log:
         "results/logs/download.log",
+    localrule: True
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(500),
+        runtime=minutes(1440),
     params:
         urls=lambda wildcards: INPUTS.urls,
         download=INPUTS.download,
         scrape=INPUTS.scrape,
         archives=INPUTS.archives,
-        version=digest_of([INPUTS.download, INPUTS.scrape, INPUTS.archives, code_digest("talkmotion.media.scrape")]),
+        version=digest_of(
+            [
+                INPUTS.download,
+                INPUTS.scrape,
+                INPUTS.archives,
+                code_digest("talkmotion.media.scrape"),
+            ]
+        ),
     script:
         "../scripts/download.py"

@@ -9,6 +9,9 @@ rule render_video:
         "results/logs/render_video/{run}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(800, 2),
+        runtime=minutes(15),
     params:
         tracks=lambda wildcards: TRACKS,
         length_s=SETTINGS["report"]["video_s"],
@@ -28,6 +31,9 @@ rule draw_figure:
         "results/logs/draw_figure/{figure}.{suffix}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(1000, 2),
+        runtime=minutes(15),
     params:
         figure=lambda wildcards: PLAN.drawn[wildcards.figure],
         motions=lambda wildcards: by_label(PLAN.drawn[wildcards.figure].runs),
@@ -60,6 +66,9 @@ rule report:
         "results/logs/report.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(600, 1),
+        runtime=minutes(15),
     params:
         settings=SETTINGS,
         plan=PLAN,
@@ -68,6 +77,8 @@ rule report:
         motions=by_run(rules.evaluate.output.motion, PLAN.trained),
         videos=by_run(rules.render_video.output[0], PLAN.figure_runs("video")),
         drawn=drawn_files(),
-        version=version("report", PLAN.papers, PLAN.runs, PLAN.unserved),
+        studied=by_run(rules.evaluate.output.motion, STUDIED),
+        tracks=lambda wildcards: TRACKS,
+        version=version("report", PLAN.papers, PLAN.runs, PLAN.unserved, ratings_state()),
     script:
         "../scripts/report.py"

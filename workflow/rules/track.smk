@@ -13,6 +13,9 @@ rule track:
         "results/logs/track/{batch}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(1000),
+        runtime=minutes(480),
     params:
         sources=lambda wildcards: INPUTS.batches(downloads())[wildcards.batch],
         settings=SETTINGS["track"],
@@ -32,6 +35,9 @@ rule listen:
         "results/logs/listen/{batch}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(600),
+        runtime=minutes(60),
     params:
         tracks=lambda wildcards: TRACKS,
         version=version("listen"),
@@ -48,6 +54,9 @@ rule align:
         "results/logs/align/{batch}.log",
     conda:
         ENVIRONMENT
+    resources:
+        mem_mb=memory(600),
+        runtime=minutes(240),
     params:
         sources=lambda wildcards: INPUTS.batches(downloads())[wildcards.batch],
         tracks=lambda wildcards: TRACKS,

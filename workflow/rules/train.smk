@@ -17,6 +17,10 @@ rule train:
     conda:
         ENVIRONMENT
     threads: SETTINGS["threads"]
+    resources:
+        mem_mb=memory(800, 6),
+        runtime=minutes(60, paper=1440),
+        gpu=gpus,
     params:
         recipe=recipe,
         device=SETTINGS["device"],

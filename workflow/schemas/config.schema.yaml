@@ -199,11 +199,37 @@ properties:
           autoencoder_epochs: *count
           autoencoder_rate: *positives
           smoothing: {type: integer, minimum: 3}
+      blstm:
+        type: object
+        properties:
+          topology:
+            type: [string, array]
+            pattern: &letters ^[FB]+$
+            items: {type: string, pattern: *letters}
+            minItems: 1
+          hidden: *counts
+          pool: *count
+          chunk: {type: integer, minimum: 2}
+          dropout: *fraction
+          epochs: *count
+          patience: *limit
+          batch: *count
+          rate: *positives
+          rate_decay: {type: number, exclusiveMinimum: 0, maximum: 1}
+      phone_hmm:
+        type: object
+        properties:
+          state_frames: *counts
+          passes: *whole
+          steps: *whole
       tang:
         type: object
         properties:
           <<: *dbn
           trajectory: *flag
+          momentum: {type: [number, "null"], minimum: 0, exclusiveMaximum: 1}
+          gaussian_momentum: *fraction
+          binary_momentum: *fraction
       phone_lookup:
         type: object
         properties:

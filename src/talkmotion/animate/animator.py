@@ -46,7 +46,7 @@ class Animator:
     def animate(
         self, speech: Speaker, seed: int = 0, fps: float = FPS, head_scale: float = 1.0
     ) -> Animation:
-        """Each seed is another take. `head_scale` multiplies the head's angles, and nothing else."""
+        """Each seed is another take. `head_scale` multiplies the head's angles alone."""
         _check_options(seed, fps, head_scale)
         with heard(speech) as voice:
             return self._animate(voice, seed, fps, head_scale)

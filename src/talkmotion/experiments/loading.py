@@ -67,8 +67,8 @@ def load_plan(
     if not plan.trained:
         needs = "; ".join(dict.fromkeys(need for lack in plan.unserved for need in lack.needs))
         raise TalkmotionError(
-            f'None of the chosen papers can run on these sources; they need {needs}. Set "papers" '
-            "to all."
+            f"None of the chosen papers can run on these sources; they need {needs}. Choose other "
+            '"papers", or other sources.'
         )
     check_gap(plan, config["split"]["gap_s"])
     return replace(plan, papers=[_completed(paper, plan) for paper in plan.papers])

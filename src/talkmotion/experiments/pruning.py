@@ -4,7 +4,7 @@ from collections.abc import Container, Iterable, Mapping
 from dataclasses import replace
 
 from talkmotion.corpus.needs import NEEDS
-from talkmotion.experiments.spec import REAL, Paper, Run, Unserved
+from talkmotion.experiments.spec import REAL, Claim, Paper, Run, Unserved
 
 
 def for_preset(paper: Paper, runs: Mapping[str, Run], preset: str) -> Paper:
@@ -41,7 +41,7 @@ def _with_runs(paper: Paper, wanted: Container[str]) -> Paper:
         if (rows := [row for row in table.rows if among([row.run])]) or not table.rows
     ]
     figures = [replace(figure, runs=among(figure.runs)) for figure in paper.figures]
-    claims = [replace(c, better=among(c.better), worse=among(c.worse)) for c in paper.claims]
+    claims = [_narrowed(c, among(c.better), among(c.worse)) for c in paper.claims]
     return replace(
         paper,
         runs=among(paper.runs),
@@ -49,3 +49,9 @@ def _with_runs(paper: Paper, wanted: Container[str]) -> Paper:
         figures=[figure for figure in figures if figure.runs],
         claims=[claim for claim in claims if claim.better and claim.worse],
     )
+
+
+def _narrowed(claim: Claim, better: list[str], worse: list[str]) -> Claim:
+    made, named = len(better + worse), len(claim.better + claim.worse)
+    text = claim.text if made == named else f"{claim.text} (judged on {made} of its {named} runs)"
+    return replace(claim, text=text, better=better, worse=worse)

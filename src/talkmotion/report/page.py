@@ -18,6 +18,8 @@ from talkmotion.report.findings import counted, duration, findings
 from talkmotion.report.grid import fill, number
 from talkmotion.report.results import Results, Verdicts
 from talkmotion.report.timelines import account, timelines
+from talkmotion.study.design import TESTS
+from talkmotion.study.outcomes import Outcomes
 
 
 def render(
@@ -27,6 +29,7 @@ def render(
     results: Results,
     files: RunFiles,
     tracker: Mapping[str, Any] | None,
+    ratings: Outcomes | None = None,
 ) -> str:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("talkmotion.report"),
@@ -49,6 +52,9 @@ def render(
         findings=findings(verdicts, load_clips(dataset_path(files.data, HEAD, "test")), tracker),
         overview=_overview(verdicts) if verdicts.headline else None,
         notes={t: load_about(files.data, t).notes for t in plan.judged_targets},
+        tests=TESTS,
+        ratings=ratings,
+        svg_uri=svg_uri,
         headlines=HEADLINES,
         video_kinds=["video", *(kind for kind, suffix in DRAWN.items() if suffix == "mp4")],
         enough_sources=ENOUGH_SOURCES,

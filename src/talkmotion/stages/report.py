@@ -12,6 +12,8 @@ from talkmotion.report.figures import RunFiles
 from talkmotion.report.page import render
 from talkmotion.report.results import Results
 from talkmotion.storage import load_json, write_text
+from talkmotion.study.outcomes import outcomes
+from talkmotion.study.scenes import Scenes
 
 
 def run(
@@ -21,8 +23,10 @@ def run(
     files: RunFiles,
     tracker_error: Path | None,
     output: Path,
+    scenes: Scenes | None = None,
 ) -> None:
     tracker = load_json(tracker_error, "tracker_error") if tracker_error else None
     own = {"papers": config["papers"], "split": {"gap_s": math.inf}, "runs": {}}
     published = load_plan(load_config(preset="paper") | own)
-    write_text(output, render(config, plan, published, results, files, tracker))
+    ratings = outcomes(Path(config["study"]["ratings"]), scenes.of) if scenes else None
+    write_text(output, render(config, plan, published, results, files, tracker, ratings))

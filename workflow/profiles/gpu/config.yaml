@@ -1,0 +1,6 @@
+# snakemake --profile workflow/profiles/gpu results/report.html. See docs/cluster.md.
+cores: all
+config: [device=cuda]
+# The networks are small, so this many train on the one device at a time.
+resources:
+  gpu: 4

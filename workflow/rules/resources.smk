@@ -1,0 +1,23 @@
+# What each job asks for. A job that is tried again asks for a multiple of it.
+import psutil
+
+# Memory, not --cores, is what a small machine runs out of. --resources mem_mb=N sets another limit.
+if workflow.local_exec and "mem_mb" not in workflow.global_resources:
+    workflow.register_resource("mem_mb", int(0.9 * psutil.virtual_memory().total / 1e6))
+
+
+def memory(base_mb, copies_of_input=0):
+    def megabytes(wildcards, input, attempt):
+        return attempt * round(base_mb + (copies_of_input and copies_of_input * input.size_mb))
+
+    return megabytes
+
+
+def minutes(quick, paper=None):
+    chosen = paper if paper and SETTINGS["preset"] == "paper" else quick
+    return lambda wildcards, attempt: attempt * chosen
+
+
+def gpus(wildcards):
+    """Only the families that are built on PyTorch have a learning rate."""
+    return int(SETTINGS["device"] == "cuda" and "rate" in recipe(wildcards).settings)
