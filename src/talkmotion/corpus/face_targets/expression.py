@@ -1,0 +1,77 @@
+"""ARKit's 52 weights: measured from a video's landmarks, or as Live Link Face recorded them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from talkmotion.arkit import SHAPES
+from talkmotion.arrays import Array, Frames
+from talkmotion.corpus.about import About
+from talkmotion.corpus.face_targets.base import Built, Material, by_source
+from talkmotion.corpus.manifest import Clip
+from talkmotion.corpus.weights import Weights
+from talkmotion.vision.expression import MEASURED, Calibration, lengths_mm
+from talkmotion.vision.landmarks import INDEX_NAME, Landmarks
+from talkmotion.vision.pose import reference_shape
+from talkmotion.vision.smoothing import smooth
+from talkmotion.vision.track import Track
+
+_REFERENCE_FRAMES, _BLOCK_FRAMES = 50, 600
+_BROWS = np.array([name.startswith("brow") for name in SHAPES])
+_BROW_HZ = 4.0
+
+Timed = dict[Clip, tuple[Array, Frames]]
+"""For each clip, the times of the frames that show the face, and a row for each."""
+
+
+def build(material: Material) -> Built:
+    recorded, lengths = dict(_recorded(material)), dict(_measured(material))
+    measured = _calibrated(lengths)
+    frames = {}
+    for clip, (times_s, weights) in (recorded | measured).items():
+        wanted_s = np.clip(material.times_s(clip), times_s[0], times_s[-1])
+        even = smooth(times_s, weights, wanted_s, 0)
+        if clip in measured:
+            even[:, _BROWS] = smooth(times_s, weights[:, _BROWS], wanted_s, _BROW_HZ)
+        frames[clip.name] = np.clip(even, 0, 1).astype(np.float32)
+    note = f"Video gives {len(MEASURED)} of the {len(SHAPES)} weights; the others stay zero."
+    return Built(frames, About(list(SHAPES), "weight", notes=[note] if measured else []))
+
+
+def _calibrated(lengths: Timed) -> Timed:
+    training = [rows for clip, (_, rows) in lengths.items() if clip.split == "train"]
+    if not training:
+        return {}
+    calibration = Calibration.fit(training)
+    return {clip: (times_s, calibration.weights(rows)) for clip, (times_s, rows) in lengths.items()}
+
+
+def _recorded(material: Material) -> Iterator[tuple[Clip, tuple[Array, Frames]]]:
+    for source, clips in by_source(material.corpus.clips):
+        if (path := material.folder(source) / "weights.npz").is_file():
+            take = Weights.load(path)
+            known = np.isfinite(take.weights).all(axis=1)
+            for clip in clips:
+                if len(frames := _within(take.times_s, known, material.times_s(clip))):
+                    yield clip, (take.times_s[frames], take.weights[frames])
+
+
+def _measured(material: Material) -> Iterator[tuple[Clip, tuple[Array, Frames]]]:
+    for source, clips in by_source(material.corpus.clips):
+        if not ((folder := material.folder(source)) / INDEX_NAME).is_file():
+            continue
+        times_s, landmarks = Track.load(folder / "track.npz").times_s, Landmarks.load(folder)
+        for clip in clips:
+            if len(frames := _within(times_s, landmarks.records >= 0, material.times_s(clip))):
+                sample = frames[:: 1 + len(frames) // _REFERENCE_FRAMES]
+                reference = reference_shape(landmarks.points(sample))
+                blocks = np.array_split(frames, 1 + len(frames) // _BLOCK_FRAMES)
+                rows = np.vstack([lengths_mm(landmarks.points(at), reference) for at in blocks])
+                yield clip, (times_s[frames], rows)
+
+
+def _within(times_s: Array, known: Array, clip_s: Array) -> Array:
+    """The known frames of a clip, in rising time. Those outside it may show another shot."""
+    first, last = np.searchsorted(times_s, [clip_s[0] - 1e-3, clip_s[-1] + 1e-3])
+    frames = first + np.flatnonzero(known[first:last])
+    return frames[np.diff(times_s[frames], prepend=-np.inf) > 1e-4]

@@ -1,0 +1,61 @@
+"""Blinks as a point process, with one rate in speech and another in pauses."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from talkmotion.arrays import Array
+from talkmotion.speech.frames import FRAME_RATE_HZ
+from talkmotion.speech.listening import STEP_FRAMES
+
+_SHUT, _OPEN = 0.6, 0.35
+_STEP_S = STEP_FRAMES / FRAME_RATE_HZ
+_REST_STEPS = 15
+# Little footage, or a tracker that misses the lids, still leaves a face that blinks.
+_USUAL_HZ, _PRIOR_S, _LEAST_HZ = 0.3, 10.0, 0.1
+_SHUT_AT_S, _CLOSING_S, _OPENING_S = 0.12, 0.05, (0.07, 0.13)
+
+
+def blink_starts(shut: Array) -> Array:
+    """The frames in which the lids close, having been open since they last did."""
+    decided = np.flatnonzero((shut > _SHUT) | (shut < _OPEN))
+    closed = shut[decided] > _SHUT
+    return decided[1:][closed[1:] & ~closed[:-1]]
+
+
+def fit_chances(shut: Sequence[Array], speaking: Sequence[Array]) -> Array:
+    """The chance that a blink starts in a step of a pause, and in one of speech.
+
+    For each clip, `shut` has a value a frame and `speaking` one a step.
+    """
+    pairs = zip(shut, speaking, strict=True)
+    at_blinks = np.concatenate([own[blink_starts(lids) // STEP_FRAMES] for lids, own in pairs])
+    always = np.concatenate(speaking)
+    counts = np.array([(1 - at_blinks).sum(), at_blinks.sum()])
+    spans_s = _STEP_S * np.array([(1 - always).sum(), always.sum()])
+    rates_hz = np.maximum((counts + _USUAL_HZ * _PRIOR_S) / (spans_s + _PRIOR_S), _LEAST_HZ)
+    # No blink starts while the lids rest from the last one.
+    return 1 / np.maximum(1 / (rates_hz * _STEP_S) - _REST_STEPS, 2)
+
+
+class Blinking:
+    """One take, a piece at a time."""
+
+    def __init__(self, chances: Array, random: np.random.Generator) -> None:
+        self._chances, self._random = chances, random
+        self._age_steps, self._opening_s = _REST_STEPS, _OPENING_S[0]
+
+    def move(self, speaking: Array) -> Array:
+        """(frames,) how shut the eyes are, for (steps,) of speaking."""
+        shut = np.zeros((len(speaking), STEP_FRAMES))
+        chances = np.interp(speaking, (0, 1), self._chances)
+        for step, (draw, length) in enumerate(self._random.random((len(speaking), 2))):
+            self._age_steps += 1
+            if self._age_steps > _REST_STEPS and draw < chances[step]:
+                self._age_steps, self._opening_s = 0, float(np.interp(length, (0, 1), _OPENING_S))
+            if self._age_steps < _REST_STEPS:
+                since_s = (self._age_steps + np.arange(STEP_FRAMES) / STEP_FRAMES) * _STEP_S
+                since_s -= _SHUT_AT_S
+                width_s = np.where(since_s < 0, _CLOSING_S, self._opening_s)
+                shut[step] = np.clip(1.15 * np.exp(-((since_s / width_s) ** 2)) - 0.01, 0, 1)
+        return shut.ravel()
