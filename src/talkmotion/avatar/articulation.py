@@ -1,6 +1,6 @@
 """Drive the built-in head's jaw, lips and tongue from the target `articulators`.
 
-Tang and Hou's three controls set the jaw, the rounding of the lips and the curl of the tongue.
+Tang and Hou's three controls set the jaw, the rounding of the lips and the length of the tongue.
 Two steps follow that the paper lacks: the lips part and close as the coils on them do, and the
 tongue's body goes where its coils are.
 """
@@ -32,12 +32,16 @@ _TONGUE_TARGETS = (*_LIFTS.values(), "tongueOut", "tongueRetract")
 _ROUNDED = {"mouthPucker": 1.0, "mouthFunnel": 0.6}
 # The upper lip gives way backwards by no more than this when the mouth spreads.
 _SPREAD_MM = 6.0
-# The share of its length that the front of a fully curled tongue has lost.
-_CURLED = 0.5
-# Taking a tongue target a whole weight from where `zt` puts it costs as much as missing a coil by
-# this distance. It also keeps the overlapping targets from working against each other.
-_PULL_MM = 2.0
+# Lips that are drawn further off the teeth make a grimace, so the jaw does the rest.
+_MOST_BARED = 0.6
+# A whole weight of a tongue target costs as much as missing a coil by this distance, which keeps
+# the overlapping targets from working against each other.
+_EFFORT_MM = 2.0
 _SWEEPS = 40
+
+
+def coil_names(about: About) -> list[str]:
+    return [channel.removesuffix("_x") for channel in about.channels[::2]]
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ class Articulation:
 
     @classmethod
     def of(cls, frames: Frames, about: About) -> Self:
-        coils = [channel.removesuffix("_x") for channel in about.channels[::2]]
+        coils = coil_names(about)
         if coils[:3] != [*_LIPS, "jaw"] or frames.shape[1:] != (2 * len(coils),):
             raise TalkmotionError(
                 f"Cannot move the mouth by frames of shape {frames.shape} with the channels "
@@ -77,10 +81,6 @@ class Articulation:
     def shift_mm(self, coil: str) -> Frames:
         return self.moving[coil] - self.rest[coil]
 
-    def model_shift_mm(self, coil: str) -> Frames:
-        """From rest, on a mouth of the model's size."""
-        return self.shift_mm(coil) * lip_height_mm({}) / self.closed_height_mm
-
 
 def weights_from_articulators(frames: Frames, about: About) -> Weights:
     """Morph weights from 0 to 1 for each frame. The tongue's are left out if it has no coil."""
@@ -91,8 +91,7 @@ def weights_from_articulators(frames: Frames, about: About) -> Weights:
 
 def mouth_weights(speaker: Articulation) -> Weights:
     """Those of the jaw and the lips."""
-    weights = {"jawOpen": _jaw(speaker), **_rounding(speaker)}
-    return weights | _parting(speaker, weights)
+    return _parted(speaker, {"jawOpen": _jaw(speaker), **_rounding(speaker)})
 
 
 def _jaw(speaker: Articulation) -> Array:
@@ -101,7 +100,8 @@ def _jaw(speaker: Articulation) -> Array:
     incisor, lips = points["jaw"], [points[lip].rest_mm for lip in _LIPS]
     # The coil may be on the gum or on the chin, and seen from the lips a sinking chin can turn
     # either way. So the angle is taken at the model's incisor, moved as the coil moves.
-    shift = speaker.model_shift_mm("jaw")
+    # That jaw cannot jut, and an incisor that came up to the lips would show any angle at all.
+    shift = np.minimum(speaker.shift_mm("jaw"), (0, np.inf))
     openings = np.linspace(0, 1, 33)
     angle, shown = (
         controls.jaw(incisor.rest_mm + moved, incisor.rest_mm, *lips)
@@ -123,36 +123,41 @@ def _rounding(speaker: Articulation) -> Weights:
     return weights | dict.fromkeys(_sides("mouthStretch"), np.clip(-advance_mm / _SPREAD_MM, 0, 1))
 
 
-def _parting(speaker: Articulation, so_far: Weights) -> Weights:
-    """Make up the height that jaw and rounding miss. Without it, no *p*, *b* or *m* would close."""
-    upper, lower = (speaker.model_shift_mm(lip)[:, 1] for lip in _LIPS)
-    closed_mm, weights = lip_height_mm({}), Weights()
+def _parted(speaker: Articulation, controlled: Weights) -> Weights:
+    """Make up the height that the controls miss. Without it, no *p*, *b* or *m* would close."""
+    closed_mm, weights = lip_height_mm({}), dict(controlled)
+    # Scaled to the model's mouth by the heights at rest, as in equations 4 and 8.
+    scale = closed_mm / speaker.closed_height_mm
+    upper, lower = (scale * speaker.shift_mm(lip)[:, 1] for lip in _LIPS)
 
-    def use(names: list[str], wanted_mm: Array | None = None, most: Array | float = 1.0) -> None:
-        if wanted_mm is None:
-            wanted_mm = closed_mm + upper - lower - lip_height_mm(so_far | weights)
+    def missing_mm() -> Array:
+        return closed_mm + upper - lower - lip_height_mm(weights)
+
+    def add(names: list[str], height_mm: Array, most: Array | float) -> None:
         whole_mm = lip_height_mm(dict.fromkeys(names, 1.0)) - closed_mm
-        weights.update(dict.fromkeys(names, np.clip(wanted_mm / whole_mm, 0, most)))
+        weight = weights.get(names[0], 0) + np.maximum(height_mm / whole_mm, 0)
+        weights.update(dict.fromkeys(names, np.minimum(weight, most)))
 
-    raised_mm = coil_points()["upper_lip"].shift_mm(so_far)[:, 1]
-    use(_sides("mouthUpperUp"), np.minimum(upper, upper - lower) - raised_mm)
-    use(_sides("mouthLowerDown"))
+    raised_mm = coil_points()["upper_lip"].shift_mm(weights)[:, 1]
+    add(_sides("mouthUpperUp"), np.minimum(upper, upper - lower) - raised_mm, _MOST_BARED)
+    add(_sides("mouthLowerDown"), missing_mm(), _MOST_BARED)
+    add(["jawOpen"], missing_mm(), 1)
     # Any more than the jaw's opening would push one lip through the other.
-    use(["mouthClose"], most=so_far["jawOpen"])
-    use(_sides("mouthPress"))
+    add(["mouthClose"], missing_mm(), weights["jawOpen"])
+    add(_sides("mouthPress"), missing_mm(), 1)
     return weights
 
 
 def _tongue(speaker: Articulation, jaw_open: Array) -> Weights:
-    """Bounded least squares for the tongue's targets, about the curl that `zt` gives."""
+    """Bounded least squares for the tongue's targets. `zt` says how far the tip leads the blade."""
+    tip, blade, back = (_tongue_shift_mm(speaker, coil) for coil in _LIFTS)
+    tip[:, 0] = blade[:, 0] + _lengthening_mm(speaker)
     points = [coil_points()[coil] for coil in _LIFTS]
     carried = np.hstack([point.shift_mm({"jawOpen": jaw_open}) for point in points])
-    wanted = np.hstack([_tongue_shift_mm(speaker, coil) for coil in _LIFTS]) - carried
     moves = np.hstack([[point.moves_mm[name] for name in _TONGUE_TARGETS] for point in points])
-    weights = np.zeros((len(jaw_open), len(_TONGUE_TARGETS)))
-    weights[:, _TONGUE_TARGETS.index("tongueTipUp")] = _curl(speaker)
-    gram = moves @ moves.T + _PULL_MM**2 * np.eye(len(moves))
-    pulls = wanted @ moves.T + _PULL_MM**2 * weights
+    gram = moves @ moves.T + _EFFORT_MM**2 * np.eye(len(moves))
+    pulls = (np.hstack([tip, blade, back]) - carried) @ moves.T
+    weights = np.zeros_like(pulls)
     # Coordinate descent solves all frames at once; SciPy's bounded solvers take one at a time.
     for _ in range(_SWEEPS):
         for k in range(len(moves)):
@@ -173,14 +178,13 @@ def _tongue_shift_mm(speaker: Articulation, coil: str) -> Frames:
     return (speaker.shift_mm(coil) - (0, low[1])) * room / np.maximum(high - low, room)
 
 
-def _curl(speaker: Articulation) -> Array:
+def _lengthening_mm(speaker: Articulation) -> Array:
+    """Of the model's tongue between blade and tip, under the control `zt`."""
     front = ("tongue_tip", "tongue_blade")
-    rest_mm = max(math.dist(*(speaker.rest[coil] for coil in front)), 1e-6)
+    rest_mm = max(math.dist(*(speaker.rest[coil] for coil in front)), 1.0)
     model_mm = math.dist(*(coil_points()[coil].rest_mm for coil in front))
-    contraction = -controls.zt(
-        speaker.moving[front[0]], speaker.moving[front[1]], rest_mm, model_mm
-    )
-    return np.clip(contraction / (controls.TONGUE_STRETCH * model_mm * _CURLED), 0, 1)
+    tip, blade = (speaker.moving[coil] for coil in front)
+    return controls.zt(tip, blade, rest_mm, model_mm) / controls.TONGUE_STRETCH
 
 
 def _sides(name: str) -> list[str]:

@@ -80,8 +80,8 @@ def describe(tracks_mm: Sequence[Array], notes: Sequence[str] = ()) -> About:
     rest = _rest(positions)
     if rest[0, 1] <= rest[1, 1]:
         raise TalkmotionError(
-            "The upper lip lies below the lower lip. Check which channel is which coil, and which "
-            'axis points up, under "ema" in the config.'
+            'The upper lip lies below the lower lip. Check "articulography.channels" and '
+            '"articulography.up" in the config.'
         )
     shifts = positions - rest
     travel = np.percentile(shifts - shifts[:, [COILS.index("jaw")]], _TRAVEL_PERCENTILES, axis=0)
