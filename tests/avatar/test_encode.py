@@ -54,3 +54,23 @@ def test_bad_input_leaves_no_file(tmp_path, shapes, rate_hz, message):
     with pytest.raises(TalkmotionError, match=f"a.mp4.*{message}"):
         write_video(tmp_path / "a.mp4", frames, 25, np.zeros(100), rate_hz)
     assert not list(tmp_path.iterdir())
+
+
+def test_sound_is_read_in_slices_and_metadata_is_kept(tmp_path):
+    asked = []
+
+    class Hour:
+        def __len__(self):
+            return 3600 * 16000
+
+        def __getitem__(self, samples):
+            asked.append((samples.start, samples.stop))
+            return np.zeros(samples.stop - samples.start)
+
+    frames = [np.zeros((48, 64, 3), np.uint8)] * 3
+    write_video(
+        tmp_path / "a.mp4", frames, 25, Hour(), 16000, metadata={"comment": "Made up, 合成"}
+    )
+    assert asked == [(0, 640), (640, 1280), (1280, 1920)]
+    with av.open(tmp_path / "a.mp4") as video:
+        assert video.metadata["comment"] == "Made up, 合成"

@@ -1,6 +1,5 @@
 """A few seconds of the speaker's own footage, onto which a lower face is stitched."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -17,7 +16,7 @@ from talkmotion.vision.mesh import eye_distance
 from talkmotion.vision.pose import fit_views, reference_shape
 from talkmotion.vision.smoothing import smooth
 
-_CANDIDATES = 100
+_CANDIDATES, _GLIMPSE_FRAMES = 100, 12
 _LONGEST_GAP_S = 0.11
 _MOST_FPS = 31
 _VIEW_EYE_DISTANCES = np.array([4.6, 4.2])
@@ -53,25 +52,27 @@ class Background(Stored):
 
 
 def calmest(training: Sequence[Shot], length_s: float) -> Shot:
-    """An unbroken stretch that is long, sharp, frontal and still, from a source that gave much."""
-    stretches, source_s = [], Counter[str]()
+    """An unbroken stretch that is long, sharp, frontal and still, and looks like most others."""
+    stretches = []
     for shot in training:
-        source_s[shot.clip.source] += round(shot.clip.duration_s)
         for run in equal_runs(np.append(0, np.cumsum(np.diff(shot.times_s) > _LONGEST_GAP_S))):
             whole = shot[run]
             pieces = (whole.times_s - whole.times_s[0]) // length_s
             stretches += [whole[piece] for piece in equal_runs(pieces)]
     stretches = [stretches[i] for i in evenly(len(stretches), _CANDIDATES)]
-    points = [stretch[evenly(len(stretch), 12)].points() for stretch in stretches]
-    reference = reference_shape(np.vstack(points))
+    glimpses = [stretch[evenly(len(stretch), _GLIMPSE_FRAMES)] for stretch in stretches]
+    reference = reference_shape(np.vstack([glimpse.points() for glimpse in glimpses]))
+    looks = np.array([shot.landmarks.shades(shot.frames).mean(axis=0) for shot in glimpses])
 
-    def merit(stretch: Shot, seen: Array) -> float:
-        angles_rad = fit_views(seen, reference)[:, :3]
+    def merit(index: int) -> float:
+        points = glimpses[index].points()
+        angles_rad = fit_views(points, reference)[:, :3]
         turn_rad = np.linalg.norm(angles_rad.mean(axis=0)) / 2 + angles_rad.std(axis=0).sum()
-        amount = np.ptp(stretch.times_s) + 0.01, source_s[stretch.clip.source] + 1
-        return float(np.log2([*amount, eye_distance(seen).mean()]).sum() - turn_rad / _TURN_RAD)
+        oddness = 1 + np.median(np.abs(looks - looks[index]).mean(axis=1))
+        amount = (np.ptp(stretches[index].times_s) + 0.01) * eye_distance(points).mean()
+        return float(np.log2(amount / oddness) - turn_rad / _TURN_RAD)
 
-    return stretches[int(np.argmax(list(map(merit, stretches, points))))]
+    return stretches[max(range(len(stretches)), key=merit)]
 
 
 def film(stretch: Shot, reference: Array, eye_distance_px: float) -> Background:

@@ -9,46 +9,56 @@ from scipy.interpolate import make_interp_spline
 
 from talkmotion.arrays import Array, Frames
 from talkmotion.corpus.face_targets.base import Material
-from talkmotion.photoreal.footage import Shot, faces_of
+from talkmotion.photoreal.footage import Shot, evenly, faces_of
 from talkmotion.photoreal.model import AppearanceModel
 from talkmotion.photoreal.shape import flattened
+
+# Enough for the error's first two digits, and each is decoded once more.
+_CHECKED_CLIPS = 24
 
 
 @dataclass(frozen=True)
 class Rebuilt:
-    """One clip. Each array has the 102 values of a shape, followed by those of a texture."""
+    """One clip."""
 
     frames: int
     squares: Array
-    """(3, 2) summed over frames: the rows of `errors`."""
-    look: Array
-    """What the clip's own mean face adds to the model's."""
-    real: Array
-    rebuilt: Array
-    """One frame as it was seen, and from its vector alone."""
+    """(3, 2) the squares of `errors`, summed over the frames."""
+    examples: Array
+    """(3, frames, values) as `AppearanceModel.face` gives them: as seen, rebuilt on the clip's mean
+    face, and rebuilt on the model's."""
+
+
+def checked_shots(shots: Sequence[Shot]) -> list[Shot]:
+    return [shots[i] for i in evenly(len(shots), _CHECKED_CLIPS)]
 
 
 def rebuild(
-    model: AppearanceModel, material: Material, shots: Sequence[Shot], target: Mapping[str, Frames]
+    model: AppearanceModel,
+    material: Material,
+    shots: Sequence[Shot],
+    target: Mapping[str, Frames],
+    examples: int = 0,
 ) -> Iterator[Rebuilt]:
     """Compare each shot with its clip's `target`, at 100 a second, read at the frames' times."""
     split = [len(model.mean_shape)]
-    faces = faces_of(shots, model.reference, model.canvas)
-    for clip, blocks in groupby(faces, lambda block: block.shot.clip):
+    clips = groupby(faces_of(shots, model.reference, model.canvas), lambda block: block.shot.clip)
+    for shot, (clip, blocks) in zip(shots, clips, strict=True):
         curve = make_interp_spline(material.times_s(clip), target[clip.name], k=1)
-        frames, (sums, squares) = 0, np.zeros((2, 2, split[0] + len(model.mean_texture)))
+        sums, squares = np.zeros((2, 2, split[0] + len(model.mean_texture)))
+        wanted, kept = shot.frames[evenly(len(shot), examples)], []
         for block in blocks:
-            vectors = curve(block.shot.times_s)
             real = np.hstack([flattened(block.shapes_mm), block.textures])
-            rebuilt = np.hstack([flattened(model.shape(vectors)), model.texture(vectors)])
-            frames += len(real)
-            for row, values in enumerate([real, real - rebuilt]):
-                sums[row] += values.sum(axis=0)
-                squares[row] += np.einsum("ij,ij->j", values, values)
-        rows = np.vstack([np.maximum(squares - sums**2 / frames, 0), squares[1]])
+            both = np.stack([real, real - model.face(curve(block.shot.times_s))])
+            sums += both.sum(axis=1)
+            squares += np.einsum("ijk,ijk->ik", both, both)
+            kept.append(both[:, np.isin(block.shot.frames, wanted)])
+        # The mean difference is what the clip's own look adds to the model's face.
+        rows = np.vstack([np.maximum(squares - sums**2 / len(shot), 0), squares[1]])
         means = np.column_stack([part.mean(axis=1) for part in np.split(rows, split, axis=1)])
-        middle = len(real) // 2
-        yield Rebuilt(frames, means, sums[1] / frames, real[middle].copy(), rebuilt[middle].copy())
+        real, missed = np.concatenate(kept, axis=1)
+        shown = np.stack([real, real - missed + sums[1] / len(shot), real - missed])
+        yield Rebuilt(len(shot), means, shown)
 
 
 def errors(clips: Sequence[Rebuilt]) -> Array:

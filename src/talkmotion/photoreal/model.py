@@ -9,6 +9,7 @@ import numpy as np
 
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
+from talkmotion.photoreal.shape import flattened, unflattened
 from talkmotion.photoreal.warp import Canvas
 
 
@@ -59,12 +60,15 @@ class AppearanceModel(Stored):
 
     def shape(self, appearance: Array) -> Array:
         """(..., 51, 2) in millimetres: equation 7."""
-        flat = self.mean_shape + appearance @ self.shape_modes
-        return flat.reshape(*flat.shape[:-1], 2, -1).swapaxes(-1, -2)
+        return unflattened(self.mean_shape + appearance @ self.shape_modes)
 
     def texture(self, appearance: Array) -> Array:
         """Equation 8."""
         return self.mean_texture + appearance.astype(np.float32) @ self._texture_modes
+
+    def face(self, appearance: Array) -> Array:
+        """The 102 values of the shape, followed by those of the texture."""
+        return np.hstack([flattened(self.shape(appearance)), self.texture(appearance)])
 
 
 def in_8_bits(modes: Array) -> tuple[Array, Array]:

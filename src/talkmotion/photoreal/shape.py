@@ -27,9 +27,18 @@ def lip_gap(shapes: Array) -> Array:
     return shapes[..., INNER_LIPS[9], 1] - shapes[..., INNER_LIPS[3], 1]
 
 
+def mouth_width(shapes: Array) -> Array:
+    return shapes[..., OUTER_LIPS[6], 0] - shapes[..., OUTER_LIPS[0], 0]
+
+
 def flattened(shapes: Array) -> Array:
     """(..., points, k) as all the first values, then all the second: Fan's equations 1 and 4."""
     return shapes.swapaxes(-1, -2).reshape(*shapes.shape[:-2], -1)
+
+
+def unflattened(flat: Array) -> Array:
+    """Equation 1's vectors as (..., points, 2) again."""
+    return flat.reshape(*flat.shape[:-1], 2, -1).swapaxes(-1, -2)
 
 
 def _strip(one: Array, other: Array, steps: str) -> list[tuple[int, int, int]]:

@@ -1,4 +1,4 @@
-"""Photo-real video from appearance vectors. Every frame, and the file, says that it is synthetic."""
+"""Photo-real video from appearance vectors. Each frame, and the file, says that it is synthetic."""
 
 from collections.abc import Iterator
 from pathlib import Path

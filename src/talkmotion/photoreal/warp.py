@@ -1,4 +1,4 @@
-"""Piecewise affine warps. Positions count from a picture's top left corner, not a pixel's centre."""
+"""Piecewise affine warps. Positions count from the top left corner, not from its pixel's centre."""
 
 import numpy as np
 from scipy import ndimage, sparse

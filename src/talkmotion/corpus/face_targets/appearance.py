@@ -8,12 +8,9 @@ from talkmotion.corpus.about import About
 from talkmotion.corpus.face_targets.base import Built, Material
 from talkmotion.errors import TalkmotionError
 from talkmotion.photoreal.background import calmest, film
-from talkmotion.photoreal.fidelity import rebuild, summary
+from talkmotion.photoreal.fidelity import checked_shots, rebuild, summary
 from talkmotion.photoreal.fitting import AppearanceSettings, Fitted, fit
-from talkmotion.photoreal.footage import evenly, shots_of
-
-# Enough for the error's first two digits, and each is decoded once more.
-_CHECKED_CLIPS = 24
+from talkmotion.photoreal.footage import shots_of
 
 
 def build(material: Material) -> Built:
@@ -35,9 +32,8 @@ def build(material: Material) -> Built:
         for shot in shots
     }
     notes = [_variance_kept(fitted)]
-    if held_out := [shot for shot in shots if shot.clip.split == "validation"]:
-        checked = [held_out[i] for i in evenly(len(held_out), _CHECKED_CLIPS)]
-        notes.append(summary(list(rebuild(model, material, checked, frames)), "validation"))
+    if held_out := checked_shots([shot for shot in shots if shot.clip.split == "validation"]):
+        notes.append(summary(list(rebuild(model, material, held_out, frames)), "validation"))
     background = film(stretch, model.reference, settings.eye_distance_px)
     channels = [f"mode_{number}" for number in range(1, len(model.deviations) + 1)]
     return Built(frames, About(channels, "", model.arrays() | background.arrays(), notes))
