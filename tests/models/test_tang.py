@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-import torch
 from planted import smooth_noise
 
 from talkmotion.config import load_config
@@ -16,6 +15,11 @@ def examples(seed, clips):
     random = np.random.default_rng(seed)
     features = [smooth_noise(random, 500, 3, 2).astype(np.float32) for _ in range(clips)]
     return Examples(features, [5 + 3 * f for f in features], [np.ones(500, bool)] * clips)
+
+
+def with_differences(motion):
+    velocity = np.gradient(motion, axis=0)
+    return np.hstack([motion, velocity, np.gradient(velocity, axis=0)])
 
 
 def fitted(family, settings, train, validation):
@@ -36,16 +40,17 @@ def test_the_published_network_has_902_inputs_and_36_outputs():
 
 
 def test_the_loss_is_half_the_sum_over_the_outputs():
-    network = family_class("tang")(PAPER | SMALL, 2, 4)
-    windows = torch.ones(5, 12)
-    wanted = network.networks["speech"](windows) + 3
-    assert network._loss()(windows, wanted).item() == pytest.approx(12 * 9 / 2)
+    seen = examples(0, 1)
+    model = fitted("tang", QUICK | SMALL | {"epochs": 1, "pretrain": False}, seen, seen)
+    errors = model.all_outputs(seen.features[0]) - with_differences(seen.motion[0])
+    scaled = errors / (4 * with_differences(seen.motion[0]).std(axis=0))
+    half_sum = np.square(scaled).sum(axis=1).mean() / 2
+    assert model.curves[0].validation == pytest.approx([half_sum], rel=0.03)
 
 
 def test_it_learns_positions_deltas_and_delta_deltas(network):
     test = examples(2, 1)
-    velocity = np.gradient(test.motion[0], axis=0)
-    expected = np.hstack([test.motion[0], velocity, np.gradient(velocity, axis=0)])[5:-5]
+    expected = with_differences(test.motion[0])[5:-5]
     errors = network.all_outputs(test.features[0])[5:-5] - expected
     assert (np.square(errors).mean(axis=0) / expected.var(axis=0)).max() < 0.3
 

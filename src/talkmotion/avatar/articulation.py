@@ -30,7 +30,7 @@ _LIFTS = {
 }
 _TONGUE_TARGETS = (*_LIFTS.values(), "tongueOut", "tongueRetract")
 _ROUNDED = {"mouthPucker": 1.0, "mouthFunnel": 0.6}
-# The upper lip gives way backwards by no more than this when the mouth spreads.
+# The upper lip's retreat that stands for a fully spread mouth.
 _SPREAD_MM = 6.0
 # Lips that are drawn further off the teeth make a grimace, so the jaw does the rest.
 _MOST_BARED = 0.6

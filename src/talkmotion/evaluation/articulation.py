@@ -5,8 +5,6 @@ from math import inf
 import numpy as np
 
 from talkmotion.arrays import Array, Frames
-from talkmotion.avatar.articulation import Articulation, mouth_weights
-from talkmotion.avatar.coil_points import lip_height_mm
 from talkmotion.errors import TalkmotionError
 from talkmotion.evaluation import agreement
 from talkmotion.evaluation.metric import Metric
@@ -37,6 +35,10 @@ def _collect_opening(pair: Pair) -> Array:
 
 
 def _collect_obj(pair: Pair) -> Array:
+    # Every job imports the metrics, and few need the head, which is slow to import.
+    from talkmotion.avatar.articulation import Articulation, mouth_weights
+    from talkmotion.avatar.coil_points import lip_height_mm
+
     if not pair.counted.any():
         return np.zeros(2)
     predicted = Articulation.of(pair.predicted[pair.counted], pair.about)
