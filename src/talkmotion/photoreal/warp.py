@@ -45,8 +45,8 @@ def _counted(low: Array, high: Array, limit: int) -> tuple[Array, Array]:
 
 def read_at(image: Array, positions: Array) -> Array:
     """The image at (height, width, 2) positions. Cubic, because each linear pass would blur."""
-    centres = positions.astype(np.float32) - 0.5
-    return cv2.remap(image, centres, None, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    x, y = (positions[..., axis].astype(np.float32) - 0.5 for axis in (0, 1))
+    return cv2.remap(image, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
 
 
 class Canvas:

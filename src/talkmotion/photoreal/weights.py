@@ -8,9 +8,9 @@ from talkmotion.corpus.about import About
 from talkmotion.photoreal.model import AppearanceModel
 from talkmotion.photoreal.shape import lip_gap, mouth_width
 
-# The tracker leaves about this much between lips that touch.
-_CLOSED_GAP_MM = 1.0
-# The shares of its width that the built-in mouth loses when it puckers, and gains when it stretches.
+# A smaller gap is the tracker's noise on lips that touch.
+_CLOSED_GAP_MM = 0.5
+# The built-in mouth is narrower by this share when it puckers, and wider when it stretches.
 _PUCKERED, _STRETCHED = 0.4, 0.25
 
 
