@@ -3,11 +3,12 @@
 from torch import nn
 
 from talkmotion.arrays import Frames
+from talkmotion.models.backprop import sigmoid_gradients
 from talkmotion.models.base import Settings, TrainingData
 from talkmotion.models.context import Windows
 from talkmotion.models.neural import NeuralModel, dense_stack, squared_error
 from talkmotion.models.rbm import pretrain
-from talkmotion.models.training import Loss, Schedule, train
+from talkmotion.models.training import Schedule, train
 
 _DEVIATIONS = 4.0
 
@@ -38,11 +39,22 @@ class DeepBeliefNetwork(NeuralModel):
                 settings["gaussian_sd"],
             )
         training = self._pairs(data.train, settings["context"])
-        loss, schedule = self._loss(), Schedule.of(settings)
-        self.curves.append(train("Fine-tuning", network, loss, training, validation, schedule))
+        error, gain = squared_error(network), self._loss_gain()
+        self.curves.append(
+            train(
+                "Fine-tuning",
+                network,
+                lambda *batches: gain * error(*batches),
+                training,
+                validation,
+                Schedule.of(settings),
+                sigmoid_gradients(network, gain),
+            )
+        )
 
-    def _loss(self) -> Loss:
-        return squared_error(self.networks["speech"])
+    def _loss_gain(self) -> float:
+        """The loss as a multiple of the mean squared error."""
+        return 1.0
 
     def predict(self, features: Frames) -> Frames:
         windows = Windows([self._scaled("features", features)], self.settings["context"])

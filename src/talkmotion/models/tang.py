@@ -7,7 +7,6 @@ import numpy as np
 from talkmotion.arrays import Frames
 from talkmotion.models.base import Examples, Settings, TrainingData
 from talkmotion.models.dbn import DeepBeliefNetwork
-from talkmotion.models.training import Loss
 from talkmotion.models.trajectory import generate_trajectory
 from talkmotion.speech.frames import with_deltas
 
@@ -27,13 +26,12 @@ class ArticulatorNetwork(DeepBeliefNetwork):
             errors = (predicted - np.concatenate(validation.motion))[np.hstack(validation.counted)]
             self.fitted["variance"] = np.square(errors).mean(axis=0) + 1e-12
 
-    def _loss(self) -> Loss:
+    def _loss_gain(self) -> float:
         """Half the sum over the outputs, as in textbook back-propagation.
 
         On their mean, the published rate would be 18 times too small.
         """
-        mean = super()._loss()
-        return lambda *batches: mean(*batches) * (_ORDERS * self.outputs / 2)
+        return _ORDERS * self.outputs / 2
 
     def all_outputs(self, features: Frames) -> Frames:
         """(frames, 3 * outputs): positions, deltas and delta-deltas."""
