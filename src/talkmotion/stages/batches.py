@@ -13,17 +13,25 @@ from talkmotion.errors import TalkmotionError
 from talkmotion.storage import load_json, save_json
 
 _OWN_JOB_BYTES = 16 * 2**20
+# Snakemake needs milliseconds to plan each job, on every run.
+_MOST_OWN_JOBS = 250
 
 
 def group(sources: Iterable[Source], count: int) -> dict[str, list[Source]]:
     """A job for each large file, and `count` jobs for all the small ones.
 
-    A file's job follows from its own name and size, so a new file disturbs one job only.
+    Very many large files share jobs too. A file's job follows from its own name and size, so a
+    new file disturbs one job only.
     """
+    sized = [(s, sum(size for size, _ in file_states(files_of(s)))) for s in sources]
+    crowded = sum(size >= _OWN_JOB_BYTES for _, size in sized) > _MOST_OWN_JOBS
     batches = defaultdict(list)
-    for source in sources:
-        small = sum(size for size, _ in file_states(files_of(source))) < _OWN_JOB_BYTES
-        name = f"batch-{zlib.crc32(source.key.encode()) % count + 1}" if small else source.key
+    for source, size in sized:
+        draw = zlib.crc32(source.key.encode())
+        if size < _OWN_JOB_BYTES:
+            name = f"batch-{draw % count + 1}"
+        else:
+            name = f"large-{draw % _MOST_OWN_JOBS + 1}" if crowded else source.key
         batches[name].append(source)
     return dict(batches)
 

@@ -1,0 +1,56 @@
+"""What the preset and the corpus take out of the plan."""
+
+import pytest
+
+from talkmotion.config import load_config
+from talkmotion.corpus.needs import served_targets
+from talkmotion.corpus.source import Source
+from talkmotion.errors import TalkmotionError
+from talkmotion.experiments.loading import load_plan
+from talkmotion.stages.batches import group
+
+VIDEO, POSE, COILS = map(frozenset, (["head", "video", "expression"], ["head"], ["coils"]))
+
+
+def plan_for(offered, **changes):
+    return load_plan(load_config([("test", changes)]), served=served_targets(offered))
+
+
+@pytest.mark.parametrize(
+    ("offered", "has_fan"),
+    [([VIDEO], True), ([VIDEO] * 9 + [POSE], False), ([VIDEO] * 50 + [POSE] * 99, True)],
+)
+def test_a_mixed_corpus_serves_a_target_that_enough_sources_have(offered, has_fan):
+    plan = plan_for(offered)
+    assert ("fan2015_table3" in plan.tables) == ("fan2015_hmm" in plan.used) == has_fan
+    assert "ding2014_table2" in plan.tables and bool(plan.unserved) != has_fan
+
+
+def test_head_motion_alone_still_trains_the_model_that_animates():
+    plan = plan_for([POSE])
+    assert "modern" in [row.run for row in plan.tables["leaderboard"].rows]
+    lacking = {paper.title: (paper.needs, paper.wholly) for paper in plan.unserved}
+    assert lacking["Fan et al. 2015"] == (["video of the face"], True) and len(lacking) == 3
+
+
+def test_papers_that_no_source_serves_are_refused_with_their_need():
+    with pytest.raises(TalkmotionError, match="they need .*video of the face"):
+        plan_for([COILS], papers="fan2015")
+
+
+def test_a_claim_says_when_the_preset_left_some_of_its_runs_out():
+    def texts(preset):
+        papers = plan_for([VIDEO], preset=preset, papers="tang2016").papers
+        return [claim.text for paper in papers for claim in paper.claims]
+
+    assert "Pretraining beats a random start (judged on 4 of its 32 runs)" in texts("quick")
+    assert "Pretraining beats a random start" in texts("paper")
+
+
+def test_very_many_large_files_share_jobs_and_a_new_one_disturbs_one(tmp_path):
+    with (tmp_path / "large.mp4").open("wb") as file:
+        file.truncate(2**25)
+    sources = [Source(f"{index}.mp4", tmp_path / "large.mp4") for index in range(601)]
+    assert len(group(sources[:200], 8)) == 200
+    before, after = group(sources[:600], 8), group(sources, 8)
+    assert len(after) <= 250 and sum(after[job] != before.get(job) for job in after) == 1
