@@ -293,6 +293,20 @@ models:
   phone_lookup:
     # Frames over which one shape blends into the next.
     blend: [1, 5, 9, 13]
+  # The default of `talkmotion animate`. See docs/modern.md. All but augment concern the lips. Adam.
+  modern:
+    hidden: {quick: 96, paper: 192}
+    layers: 4
+    dropout: 0.1
+    # Train on other voices, rooms, microphones and noise too, simulated from the mel bands.
+    augment: true
+    epochs: {quick: 50, paper: 150}
+    patience: null
+    # An example is an excerpt of 3.2 s. There is one for each second of footage.
+    epoch_size: {quick: 1000, paper: null}
+    batch: 16
+    rate: 0.002
+    rate_decay: {quick: 0.95, paper: 0.98}
 
 # Settings of single runs, which win over everything above. For example:
 #   runs: {ding2014_best: {hidden: 200}}

@@ -34,7 +34,8 @@ def fitted(family, seed=0, **changes):
     return fit_best(family_class(family), settings, DATA, seed, "cpu")[0]
 
 
-@pytest.mark.parametrize("family", QUICK)
+# The others take phones or a whole face, and have test files of their own.
+@pytest.mark.parametrize("family", ["still", "unrelated", "linear", "pattern_hmm", *SMALL])
 def test_a_family_learns_and_predicts_the_same_after_saving(family, tmp_path):
     trained = Trained(family, "features", "target", fitted(family))
     unseen = examples(2, 10)

@@ -1,4 +1,4 @@
-"""Every paper's runs on speech and motion that are related, and that are paired at random.
+"""Every head model on speech and motion that are related, and that are paired at random.
 
 The stages are called directly, which spares a hundred job starts.
 """
@@ -12,15 +12,18 @@ from running import jobs, run, table
 from talkmotion.config import load_config
 from talkmotion.corpus.catalogue import list_sources
 from talkmotion.corpus.dataset import load_clips
+from talkmotion.corpus.face_targets.base import Material
+from talkmotion.corpus.manifest import Corpus
+from talkmotion.corpus.needs import served_targets
 from talkmotion.corpus.targets import TARGETS
 from talkmotion.evaluation.metrics import METRICS
 from talkmotion.experiments.loading import load_plan
 from talkmotion.report.results import Results
-from talkmotion.speech.feature_sets import FEATURE_SETS
 from talkmotion.stages import (
     corpus,
     evaluate,
     extra_speech,
+    face_target,
     features,
     listen,
     summary,
@@ -38,7 +41,8 @@ SMALL = {
     "nikolov": {**SHORT, "hidden": 16, "context": 5, "rate": 0.005, "autoencoder_epochs": 8},
 }
 CONFIG = load_config([("test", {"models": SMALL})])
-PLAN = load_plan(CONFIG)
+HEAD_ONLY = served_targets([frozenset({"head"})])
+PLAN = load_plan(CONFIG, served=HEAD_ONLY)
 
 
 def build_corpus(folder, count, related):
@@ -52,10 +56,11 @@ def build_corpus(folder, count, related):
 
 def study(folder, related):
     manifest = build_corpus(folder, 60, related)
-    for name in FEATURE_SETS:
+    for name in {"activity", *(PLAN.runs[name].recipe.features for name in PLAN.trained)}:
         features.run(name, manifest, folder, folder)
     for name in TARGETS:
         targets.run(name, manifest, folder, folder)
+    face_target.run("performance", Material(Corpus.load(manifest), folder), folder)
     for name in PLAN.used:
         models = [folder / f"{name}.model" for _ in PLAN.seeds(name)]
         for model in models:
@@ -109,11 +114,15 @@ def test_a_dry_run_of_the_paper_preset_plans_every_published_cell(tmp_path, extr
     (tmp_path / "speech.wav").touch()
     changes = ["--config", "extra_audio=."] if extra_audio else []
     output = run(tmp_path, "--preset", "paper", "--", "--dry-run", *changes)
-    # The cells of Ding's Tables 2, 3 and 4 and section 5.4, and the rows of Lu's Tables 1 and 2.
+    # Counted in the papers.
     counts = {"table2": 8, "table3": 4, "table4": 6, "section5_4": 2}
     counts = {f"ding2014_{k}": n for k, n in counts.items()} | {
         "lu2020_table1": 6,
         "lu2020_table2": 3,
+        "fan2015_table1": 24,
+        "fan2015_table3": 2,
+        "tang2016_table1": 7,
+        "tang2016_table2": 2,
     }
     plan = load_plan(
         load_config([("test", {"extra_audio": "." if extra_audio else None})], "paper")
@@ -123,5 +132,10 @@ def test_a_dry_run_of_the_paper_preset_plans_every_published_cell(tmp_path, extr
         assert len(published) == count and f"write_table:{name}" in jobs(output)
         for home in published:
             assert all(f"runs/{home}/seed{seed}/model.npz" in output for seed in plan.seeds(home))
+    # Fan's six shallower stacks at three sizes, and Tang's Figure 5, come without numbers.
+    for name, count in {"fan2015_table2": 18, "tang2016_figure5": 32}.items():
+        homes = plan.homes(row.run for row in plan.tables[name].rows)
+        cells = [home for home in homes if plan.runs[home].role == "model"]
+        assert len(cells) == count and {f"train:{home}" for home in cells} <= jobs(output)
     assert plan.seeds("ding2014_best") == [0, 1, 2]
     assert ("extract_extra_speech:fbank_e_f0" in jobs(output)) == extra_audio

@@ -234,6 +234,15 @@ properties:
         type: object
         properties:
           blend: *counts
+      modern:
+        type: object
+        properties:
+          <<: *schedule
+          hidden: *counts
+          layers: *counts
+          dropout: *fraction
+          augment: *flag
+          rate_decay: {type: number, exclusiveMinimum: 0, maximum: 1}
   runs:
     type: object
     additionalProperties: {type: object}
