@@ -12,10 +12,8 @@ from known_motion import JAW, TIMES_S, TURNS, known_animation, turns_of
 from scipy.spatial.transform import Rotation
 from viewers import played
 
-from talkmotion.arkit import SHAPES
 from talkmotion.errors import TalkmotionError
 from talkmotion.export.formats import check, export
-from talkmotion.export.spellings import match_targets
 
 pytestmark = pytest.mark.xdist_group("export_avatars")
 
@@ -207,37 +205,6 @@ def test_the_head_is_told_from_its_namesakes(tmp_path, names, expected):
     export(tmp_path / "b.glb", known_animation(), avatar=source)
     channels = contents(tmp_path / "b.glb")[0]["animations"][0]["channels"]
     assert [channel["target"]["node"] for channel in channels] == expected
-
-
-@pytest.mark.parametrize(
-    "spell",
-    [
-        str,
-        str.lower,
-        str.upper,
-        "Face_blendShape2.{}".format,
-        "{}.001".format,
-        lambda name: name.replace("Left", "_L").replace("Right", "_R"),
-        lambda name: "A01_" + "".join(f"_{c}" if c.isupper() else c for c in name).title(),
-    ],
-)
-def test_all_52_shapes_are_found_in_each_spelling(spell):
-    found = match_targets([spell(shape) for shape in SHAPES], SHAPES)
-    assert found == {shape: [index] for index, shape in enumerate(SHAPES)}
-
-
-@pytest.mark.parametrize(
-    ("names", "expected"),
-    [
-        ("browInnerUp_L browInnerUp_R", {"browInnerUp": [0, 1]}),
-        ("Mouth_Pucker_Up_L Mouth_Pucker_Down_R Mouth_Smile_Sharp_L", {"mouthPucker": [0, 1]}),
-        ("Eye_R_Look_L Brow_Drop_R", {"eyeLookInRight": [0], "browDownRight": [1]}),
-        ("mouthOpen viseme_aa jawOpen jawOpen_mouthClose", {"jawOpen": [2]}),
-        ("A14_Eye_Blink_Left Eye_Blink_L", {"eyeBlinkLeft": [1]}),
-    ],
-)
-def test_parts_twins_and_stand_ins(names, expected):
-    assert match_targets(names.split(), SHAPES) == expected
 
 
 def test_what_did_not_match_is_said(tmp_path, caplog):

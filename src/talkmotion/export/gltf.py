@@ -93,7 +93,10 @@ class Document:
         names = ["talkmotion", *(f"talkmotion {number + 2}" for number in range(len(taken)))]
         name = next(name for name in names if name not in taken)
         times = self.accessor(times_s, bounds=True)
-        samplers = [{"input": times, "output": self.accessor(values)} for *_, values in tracks]
+        # Tracks that share an array share its accessor.
+        arrays = {id(values): values for *_, values in tracks}
+        outputs = {key: self.accessor(values) for key, values in arrays.items()}
+        samplers = [{"input": times, "output": outputs[id(values)]} for *_, values in tracks]
         channels = [
             {"sampler": index, "target": {"node": node, "path": path}}
             for index, (node, path, _) in enumerate(tracks)

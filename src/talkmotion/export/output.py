@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.export.animation import Animation
 from talkmotion.storage import atomic
@@ -38,7 +39,8 @@ def _fault(animation: Animation) -> str | None:
         return f"at {animation.fps} frames a second"
     if not len(animation):
         return "that has no frames"
-    parts = {"the rotation": (animation.rotation_rad, (len(animation), 3))}
+    parts: dict[str, tuple[Array, tuple[int, ...]]] = {}
+    parts["the rotation"] = animation.rotation_rad, (len(animation), 3)
     parts |= {f'"{name}"': (w, (len(animation),)) for name, w in animation.weights.items()}
     for name, (values, shape) in parts.items():
         if np.shape(values) != shape:

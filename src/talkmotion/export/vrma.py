@@ -22,9 +22,12 @@ def write(path: Path, animation: Animation) -> None:
     roots, expressions = [bones["hips"]], dict[str, Json]()
     for kind, named in _expressions(animation).items():
         for name, values in named.items():
-            roots.append(document.add("nodes", {"name": name}))
-            expressions.setdefault(kind, {})[name] = {"node": roots[-1]}
-            tracks.append((roots[-1], "translation", np.outer(values, (1, 0, 0))))
+            along_x = np.outer(values, (1, 0, 0)).astype(np.float32)
+            # Avatars spell ARKit's names with either initial, and players tell the two apart.
+            for spelt in [name] if kind == "preset" else [name, name[0].upper() + name[1:]]:
+                roots.append(document.add("nodes", {"name": spelt}))
+                expressions.setdefault(kind, {})[spelt] = {"node": roots[-1]}
+                tracks.append((roots[-1], "translation", along_x))
     document.animate(animation.times_s, tracks)
     humanoid = {"humanBones": {name: {"node": node} for name, node in bones.items()}}
     document.json |= {
@@ -70,11 +73,5 @@ def _expressions(animation: Animation) -> dict[str, dict[str, Array]]:
         "blinkLeft": take("eyeBlinkLeft"),
         "blinkRight": take("eyeBlinkRight"),
     }
-    # Avatars spell these with either initial, and players tell the two apart.
-    custom = {
-        spelt: values
-        for name, values in unused.items()
-        if values.any()
-        for spelt in (name, name[0].upper() + name[1:])
-    }
+    custom = {name: values for name, values in unused.items() if values.any()}
     return {"preset": preset, "custom": custom}
