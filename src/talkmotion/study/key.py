@@ -47,8 +47,8 @@ class Key:
     def load(cls, path: Path) -> "Key":
         try:
             content = load_json(path, "study_key")
-            groups = [[Trial(**trial) for trial in group] for group in content["groups"]]
-            key = cls(**content | {"groups": groups})
+            content["groups"] = [[Trial(**trial) for trial in group] for group in content["groups"]]
+            key = cls(**content)
             shown = {system for systems in key.videos.values() for system in systems}
             if shown and shown <= set(TESTS[key.paper].columns):
                 return key
