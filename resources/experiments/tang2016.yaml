@@ -8,7 +8,7 @@ choices:
   - The loss is half the squared error summed over the outputs, and the best epoch on validation
     clips is kept.
   - Table 1's hidden sizes are tuned on validation clips. The paper names only the best cell's.
-  - The rest position is the mean of the tenth of the training frames whose lips are nearest.
+  - The lips count as closed at the height that a tenth of the training frames stay below.
   - The jaw angle is taken at the model's lower incisor, moved as the jaw's coil moves.
   - Beyond the paper's three controls, the lips part as their coils do, and the tongue's body
     follows all three of its coils.

@@ -3,7 +3,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from talkmotion.corpus.coils import COILS, Coils
-from talkmotion.corpus.face_targets.articulators import build
+from talkmotion.corpus.face_targets.articulators import build, describe
 from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
 from talkmotion.demo.truth import Truth
@@ -97,6 +97,13 @@ def test_video_gives_lips_and_chin_whatever_the_pose_the_camera_and_the_face(tmp
     expected = rest + np.outer(opening_mm(FRAMES_S) / 10, [0, 0, 0, -1, -0.25, -0.5])
     for frames in built.frames.values():
         assert frames == pytest.approx(expected, abs=0.03)
+
+
+def test_a_bitten_lip_hardly_moves_the_rest_position():
+    positions = np.tile(REST_MM, (300, 1, 1))
+    positions[:, 1, 1] -= opening_mm(FRAMES_S)
+    positions[:20, 0, 1] -= 6
+    assert describe([positions]).arrays["rest"] == pytest.approx(REST_MM.ravel() / 10, abs=0.15)
 
 
 def test_articulography_is_not_mixed_with_video(tmp_path):

@@ -25,7 +25,7 @@ Tracks = Iterator[tuple[Clip, Array]]
 _COILS_NAME = "coils.npz"
 # As is usual for articulography. It leaves video of up to 40 frames a second as it is.
 _CUTOFF_HZ = 20.0
-# The lips count as closed in this share of the frames: those in which they are nearest.
+# The lips count as closed at the height that this share of the frames stays below.
 _CLOSED_SHARE = 0.1
 _TRAVEL_PERCENTILES = (2, 98)
 _REFERENCE_FRAMES, _BLOCK_FRAMES = 100, 1000
@@ -91,8 +91,14 @@ def describe(tracks_mm: Sequence[Array], notes: Sequence[str] = ()) -> About:
 
 
 def _rest(positions: Array) -> Array:
+    """Each channel's regression on lip height, read at the height of closed lips.
+
+    The mean of the closed frames alone would follow one bitten lip in a short clip.
+    """
     height = positions[:, 0, 1] - positions[:, 1, 1]
-    return positions[height <= np.quantile(height, _CLOSED_SHARE)].mean(axis=0)
+    opening = height - height.mean()
+    slopes = np.tensordot(opening, positions - positions[0], 1) / max(opening @ opening, 1e-9)
+    return positions.mean(axis=0) + slopes * np.quantile(opening, _CLOSED_SHARE)
 
 
 def _on_one_face(tracks: Mapping[Clip, Array], sittings: Mapping[Clip, str]) -> dict[Clip, Array]:
