@@ -8,5 +8,6 @@ ROOT = _PACKAGE / "_project" if (_PACKAGE / "_project").is_dir() else _PACKAGE.p
 SNAKEFILE = ROOT / "Snakefile"
 DEFAULT_CONFIG = ROOT / "config.yaml"
 PROFILE = ROOT / "profiles" / "default"
+PROFILES = ROOT / "workflow" / "profiles"
 SCHEMAS = ROOT / "workflow" / "schemas"
 EXPERIMENTS = ROOT / "resources" / "experiments"
