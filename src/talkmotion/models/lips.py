@@ -16,14 +16,16 @@ from talkmotion.speech.spectral import BANDS
 LEAD_STEPS = 6
 """The sound is heard this long before the face moves to it."""
 LEAD_FRAMES = LEAD_STEPS * STEP_FRAMES
-TAPS = 3
+WINDOW_STEPS, TAPS = 10, 3
+SEAM_FRAMES = 3
 
 Values = Any
 """An array or a tensor."""
 
 
-def dilations(layers: int) -> list[int]:
-    return [2 ** (layer % 4) for layer in range(layers)]
+def reaches(layers: int) -> list[int]:
+    """How many steps back the window sees, and then each layer."""
+    return [WINDOW_STEPS - 1, *((TAPS - 1) * 2 ** (layer % 4) for layer in range(layers))]
 
 
 def forward(
@@ -34,16 +36,28 @@ def forward(
 ) -> Values:
     """(steps, ..., inputs) to (steps, ..., frames of a step x channels).
 
-    Each of `pasts` puts the earlier steps that its layer needs in front of the new ones.
+    Each of `pasts` puts as many earlier steps in front of the new ones as `reaches` says.
     """
-    hidden, steps = inputs @ weights["in"] + weights["in_bias"], len(inputs)
-    for layer, (gap, past) in enumerate(zip(dilations(len(pasts)), pasts, strict=True)):
-        seen, taps = past(drop(hidden.clip(0))), weights[f"taps{layer}"]
-        mixed = weights[f"bias{layer}"]
-        for tap in range(TAPS):
-            mixed = mixed + seen[tap * gap : tap * gap + steps] @ taps[tap]
-        hidden = hidden + mixed.clip(0) @ weights[f"back{layer}"]
+
+    def convolved(values: Values, layer: int) -> Values:
+        seen, taps, total = pasts[layer](values), weights[f"taps{layer}"], weights[f"bias{layer}"]
+        gap = (len(seen) - len(values)) // (len(taps) - 1)
+        for index, tap in enumerate(taps):
+            total = total + seen[index * gap : index * gap + len(values)] @ tap
+        return total
+
+    hidden = convolved((inputs - weights["centre"]) @ weights["whitening"] @ weights["in"], 0)
+    for layer in range(1, len(pasts)):
+        hidden = hidden + convolved(drop(hidden.clip(0)), layer).clip(0) @ weights[f"back{layer}"]
     return hidden @ weights["out"] + weights["out_bias"]
+
+
+def seamless(frames: Values) -> Values:
+    """The mean over one step, which hides where steps meet. Training makes up for its delay.
+
+    It takes `SEAM_FRAMES` more frames than it gives.
+    """
+    return (frames[:-3] + frames[1:-2] + frames[2:-1] + frames[3:]) / 4
 
 
 class Inputs:
@@ -55,11 +69,11 @@ class Inputs:
 
     def __call__(self, heard: Heard, features: Frames) -> Array:
         if not len(self._mean):
-            return heard.window
+            return heard.bands
         scaled = (features[..., BANDS:] - self._mean) / self._scale
         steps = scaled.reshape(-1, STEP_FRAMES, *scaled.shape[1:]).mean(axis=1)
         # They have heard the future already, so those of the face's own moment are taken.
-        return np.concatenate([heard.window, self._waiting.before(steps)[: len(steps)]], axis=-1)
+        return np.concatenate([heard.bands, self._waiting.before(steps)[: len(steps)]], axis=-1)
 
 
 class Lips:
@@ -68,13 +82,13 @@ class Lips:
     def __init__(self, weights: Mapping[str, Array], layers: int) -> None:
         self._weights = weights
         self._inputs = Inputs(weights["features_mean"], weights["features_scale"])
-        self._pasts = [Past((TAPS - 1) * gap, 0).before for gap in dilations(layers)]
-        self._awake = Past(1, 0)
+        self._pasts = [Past(reach, 0).before for reach in reaches(layers)]
+        self._awake, self._frames = Past(1, 0), Past(SEAM_FRAMES, 0)
 
     def move(self, heard: Heard, features: Frames) -> Frames:
         """(frames, channels) of the moment `LEAD_FRAMES` before the features."""
         steps = forward(self._weights, self._inputs(heard, features), self._pasts)
-        frames = steps.reshape(len(features), -1) * self._weights["scale"]
+        frames = seamless(self._frames.before(steps.reshape(len(features), -1)))
         awake = self._awake.before(heard.awake)
         fading = np.interp(np.arange(1, len(frames) + 1) / STEP_FRAMES, range(len(awake)), awake)
-        return frames.clip(0, 1) * fading[:, None]
+        return (frames * self._weights["scale"]).clip(0, 1) * fading[:, None]

@@ -1,7 +1,7 @@
 """Head, lips, brows and blinks from speech as it arrives: lips regressed, the rest sampled."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -58,11 +58,6 @@ class Modern(Model):
         """False after training on a corpus without a face: then only the head moves."""
         return bool(self.fitted["mouth"].any())
 
-    @property
-    def streams(self) -> bool:
-        """False with pretrained features, which need the sound that follows."""
-        return self.inputs == BANDS
-
     def predict(self, features: Frames) -> Frames:
         # The features seed the draw, so a clip's take does not depend on the other clips.
         return self.sample(
@@ -75,14 +70,11 @@ class Modern(Model):
         parts = [take.advance(features[first : first + _BLOCK_FRAMES]) for first in blocks]
         return np.concatenate([*parts, take.finish()])
 
-    def stream(self, seed: int) -> "Stream":
-        """The take that `sample` gives for this seed, made while the sound arrives."""
-        if not self.streams:
-            raise TalkmotionError(
-                'This model cannot stream, since its features are not "fbank". Give it the whole '
-                'sound, or use the run "modern".'
-            )
-        return Stream(_Take(self, seed))
+    def stream(self, seed: int) -> "Stream | None":
+        """The take that `sample` gives for this seed. Pretrained features cannot stream."""
+        moved = self.fitted["mouth"] | self.fitted["swaying"] | (_BLINKS & self.has_lips)
+        weights = np.flatnonzero(moved[3:]).tolist()
+        return Stream(_Take(self, seed), weights) if self.inputs == BANDS else None
 
     def weight_count(self) -> int:
         return sum(array.size for name, array in self.fitted.items() if "." in name)
@@ -103,7 +95,7 @@ class Modern(Model):
 
 
 def key_cues(log_bands: Frames) -> Array:
-    """The cues from which each key of a clip is drawn. Key i belongs to the first frame of step i."""
+    """The cues from which each key of a clip is drawn. Key i belongs to frame 4 i."""
     padding = -len(log_bands) % STEP_FRAMES + KEY_LAG_STEPS * STEP_FRAMES
     padded = np.pad(log_bands, ((0, padding), (0, 0)), mode="edge")
     listener, cues, blocks = Listener(), Cues(), range(0, len(padded), _BLOCK_FRAMES)
@@ -160,7 +152,9 @@ class Stream:
     sound is cut.
     """
 
-    def __init__(self, take: _Take) -> None:
+    def __init__(self, take: _Take, moved: Sequence[int]) -> None:
+        self.moved = moved
+        """Which of the 52 weights are ever more than zero."""
         self._take, self._finished = take, False
         self._sound = np.zeros(_MARGIN_FRAMES * HOP_SAMPLES, np.float32)
 

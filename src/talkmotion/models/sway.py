@@ -45,7 +45,7 @@ _SMOOTHING, _SPLINE = _bumps(), _spline()
 
 
 class Cues:
-    """The prosody, smoothed at several delays. The last of the first bump's is speech's presence."""
+    """The prosody, smoothed at several delays."""
 
     def __init__(self) -> None:
         self._past = Past(_MEMORY_STEPS - 1, 0)

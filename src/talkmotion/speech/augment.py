@@ -10,32 +10,38 @@ from talkmotion.speech.spectral import BANDS, POWER_FLOOR, fbank
 _ACROSS = np.linspace(0, 1, BANDS, dtype=np.float32)
 _RIPPLES = np.cos(np.pi * np.arange(1, 6)[:, None] * _ACROSS).astype(np.float32)
 _NOISE_SAMPLES = 320_000
+_WIDEST_BAND = 10.3
+"""The width of the highest band over that of the lowest."""
 
 
 class Augmenter:
     def __init__(self) -> None:
         # Real noise flickers more in the narrow bands, so it is analysed rather than modelled.
         self._white = np.exp(fbank(np.random.default_rng(0).standard_normal(_NOISE_SAMPLES)))[2:-2]
+        # A band's share of the sound's own power, which pre-emphasis hides. Mel bands widen evenly.
+        self._shares = np.geomspace(1, _WIDEST_BAND, BANDS) / self._white.mean(axis=0)
 
     def __call__(self, log_bands: Frames, audible: Array, random: np.random.Generator) -> Frames:
         """`fbank` frames, changed at random. Where `audible` is false the speech is left out."""
         power = np.exp(_another_voice(log_bands, random) if random.random() < 0.5 else log_bands)
-        speech_power = power.sum(axis=1).mean()
+        speech_power = power.mean(axis=0) @ self._shares
         power *= audible[:, None]
         if random.random() < 0.2:
             power = _reverberant(power, random)
         if random.random() < 0.55 or not audible.any():
             noise = self._noise(len(power), random)
-            power += noise * (speech_power * 10 ** (-random.uniform(3, 35) / 10))
+            power += noise * (speech_power * 10 ** (-random.uniform(5, 35) / 10))
         power *= _microphone(random) * 10 ** (random.uniform(-30, 6) / 10)
         return np.log(np.maximum(power, POWER_FLOOR), dtype=np.float32)
 
     def _noise(self, frames: int, random: np.random.Generator) -> Frames:
         """From white to brown, with a power of one. Some of it swells, starts, stops or knocks."""
         rows = (random.integers(len(self._white)) + np.arange(frames)) % len(self._white)
-        colour_db = random.uniform(-45, 5) * _ACROSS**0.6 + random.normal(0, 2, 5) @ _RIPPLES
+        colour_db = (
+            min(random.uniform(-35, 15), 0) * _ACROSS**0.6 + random.normal(0, 2, 5) @ _RIPPLES
+        )
         noise = self._white[rows] * np.exp(colour_db / NEPER_DB)
-        noise /= noise.sum(axis=1).mean()
+        noise /= noise.mean(axis=0) @ self._shares
         kind, at = random.random(), random.integers(frames)
         if kind < 0.1:
             noise[slice(at) if random.random() < 0.5 else slice(at, None)] = 0

@@ -12,14 +12,14 @@ from talkmotion.arrays import Array, Frames
 from talkmotion.speech.activity import SPEECH_BANDS
 
 STEP_FRAMES = 4
-WINDOW_STEPS = 9
-NEPER_DB = 10 / np.log(10)
+NEPER_DB = float(10 / np.log(10))
 """Decibels in one unit of `fbank`'s natural logarithm."""
 
 _DEPTH_DB = 55.0
 _PEAK_FALL_DB = 0.2
-_FLOOR_STEPS, _HOLD_STEPS, _FADE_STEPS = 60, 16, 3
-_STEADY_DB, _SPEECH_DB = 4.0, 7.0
+_FLOOR_STEPS, _HOLD_STEPS, _FADE_STEPS = 60, 22, 4
+_HALVES = (0, 10)
+_STEADY_DB, _SPEECH_DB = 5.5, 8.5
 _PROSODY_DEPTH_DB = 30.0
 
 
@@ -47,10 +47,10 @@ class Past:
 
 @dataclass(frozen=True)
 class Heard:
-    window: Array
-    """(steps, ..., values) the last `WINDOW_STEPS` of the bands, against the recent peak."""
+    bands: Array
+    """(steps, ..., values) a step's bands against the recent peak, and how far that just rose."""
     awake: Array
-    """(steps, ...) 1 within 0.6 s after any rise of the sound, 0 in steady sound or in none."""
+    """(steps, ...) 1 for a second after any rise of the sound, 0 in steady sound or in none."""
     prosody: Array
     """(steps, ..., bands + 2) the loud bands, the amplitude and the presence of speech in the
     newest step. All are zero in a pause."""
@@ -58,7 +58,7 @@ class Heard:
 
 class Listener:
     def __init__(self) -> None:
-        self._bands, self._levels = Past(WINDOW_STEPS - 1), Past(_FLOOR_STEPS)
+        self._peaks, self._levels = Past(1), Past(_FLOOR_STEPS)
         self._presence, self._awake = Past(_HOLD_STEPS, 0), Past(_FADE_STEPS - 1, 0)
         self._peak_db: Array | float = -np.inf
 
@@ -66,10 +66,13 @@ class Listener:
         """Takes whole steps of `fbank`, as (frames, ..., bands)."""
         steps = np.moveaxis(log_bands.reshape(-1, STEP_FRAMES, *log_bands.shape[1:]), 1, -2)
         power = np.exp(steps).mean(axis=-2)
-        level_db = NEPER_DB * np.log(power[..., SPEECH_BANDS].sum(axis=-1))
-        rise_db = level_db - self._levels.windows(level_db).min(axis=1)
+        # Hiss hides the upper half and rumble the lower, so a rise in either counts.
+        halves = np.add.reduceat(power[..., SPEECH_BANDS], _HALVES, axis=-1)
+        level_db, halves_db = NEPER_DB * np.log(halves.sum(axis=-1)), NEPER_DB * np.log(halves)
+        rise_db = (halves_db - self._levels.windows(halves_db).min(axis=1)).max(axis=-1)
         presence = _unit((rise_db - _STEADY_DB) / (_SPEECH_DB - _STEADY_DB))
-        awake = self._awake.windows(self._presence.windows(presence).max(axis=1)).mean(axis=1)
+        held = self._presence.windows(presence).max(axis=1)
+        awake = np.maximum(held, self._awake.windows(held).mean(axis=1))
 
         peak_db = np.empty_like(level_db)
         for step, (level, present) in enumerate(zip(level_db, presence, strict=True)):
@@ -78,12 +81,14 @@ class Listener:
             self._peak_db = peak_db[step]
         peak_db = peak_db[..., None]
 
-        window = np.moveaxis(self._bands.windows(steps), 1, -3).reshape(*level_db.shape, -1)
-        window = np.maximum((NEPER_DB * window - peak_db) * (4 / _DEPTH_DB) + 2, -2)
+        bands_db = NEPER_DB * steps.reshape(*level_db.shape, -1) - peak_db
+        risen_db = peak_db - self._peaks.before(peak_db)[:-1]
+        bands = np.concatenate([bands_db + _DEPTH_DB / 2, 3 * risen_db], axis=-1)
+        bands = (bands * (4 / _DEPTH_DB)).clip(-2, 2)
         loud = _unit((NEPER_DB * np.log(power) - peak_db) / _PROSODY_DEPTH_DB + 1)
         amplitude = 10 ** ((level_db[..., None] - peak_db) / 20)
         prosody = np.concatenate([loud, amplitude, np.minimum(10 * amplitude, 1)], axis=-1)
-        return Heard(window, awake, prosody * presence[..., None])
+        return Heard(bands, awake, prosody * presence[..., None])
 
 
 def _unit(values: Array) -> Array:
