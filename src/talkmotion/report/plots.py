@@ -19,9 +19,9 @@ from talkmotion.speech.frames import FRAME_RATE_HZ
 INK, TEAL, ORANGE, GREY = "#1f2933", "#0b7a85", "#d9730d", "#9aa5b1"
 COLOURS = (INK, TEAL, ORANGE, "#7c5cbf", "#c2415d", GREY)
 
-_WIDTH_IN = 9.6
+WIDTH_IN = 9.6
 _CLIPS_SHOWN, _LONGEST_FRAMES = 3, 8 * FRAME_RATE_HZ
-_STYLE: dict[Any, Any] = {
+STYLE: dict[Any, Any] = {
     "font.size": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -36,10 +36,10 @@ _STYLE: dict[Any, Any] = {
 }
 
 
-@matplotlib.rc_context(_STYLE)
+@matplotlib.rc_context(STYLE)
 def against_chance(entries: Sequence[tuple[str, Score, bool]]) -> bytes:
     """Each run's label, headline score and verdict, as a dot with its interval."""
-    figure = Figure((_WIDTH_IN, 0.9 + 0.21 * len(entries)))
+    figure = Figure((WIDTH_IN, 0.9 + 0.21 * len(entries)))
     axes, rows = figure.subplots(), range(len(entries))
     axes.axvline(0, color="#e4e7eb", zorder=0)
     for beaten, colour, name in ((True, TEAL, "above chance"), (False, GREY, "not above chance")):
@@ -54,14 +54,14 @@ def against_chance(entries: Sequence[tuple[str, Score, bool]]) -> bytes:
     axes.tick_params(axis="y", length=0, labelcolor=INK)
     axes.set(ylim=(len(entries) - 0.4, -0.6), xlabel="Correlation r with real motion, 95% interval")
     figure.legend(loc="outside upper right", ncols=3)
-    return _svg(figure)
+    return as_svg(figure)
 
 
-@matplotlib.rc_context(_STYLE)
+@matplotlib.rc_context(STYLE)
 def losses(curves: Sequence[Mapping[str, Any]]) -> bytes:
     rows = math.ceil(len(curves) / 4)
     columns = math.ceil(len(curves) / rows)
-    figure = Figure((_WIDTH_IN, 0.3 + 2.2 * rows))
+    figure = Figure((WIDTH_IN, 0.3 + 2.2 * rows))
     for index, curve in enumerate(curves, 1):
         axes, epochs = figure.add_subplot(rows, columns, index), 1 + np.arange(len(curve["train"]))
         axes.plot(epochs, curve["train"], ".-", color=TEAL, markersize=3, label="training")
@@ -70,10 +70,10 @@ def losses(curves: Sequence[Mapping[str, Any]]) -> bytes:
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
         axes.set(title=curve["phase"], xlabel="Epoch", ylabel="Loss" if index == 1 else "")
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper right", ncols=3)
-    return _svg(figure)
+    return as_svg(figure)
 
 
-@matplotlib.rc_context(_STYLE)
+@matplotlib.rc_context(STYLE)
 def trajectories(
     series: Mapping[str, Sequence[Frames]],
     angles: Sequence[str],
@@ -82,7 +82,7 @@ def trajectories(
 ) -> bytes:
     """The first test clips across, the chosen channels down. The first series is the real one."""
     count = min(len(next(iter(series.values()))), _CLIPS_SHOWN)
-    figure = Figure((_WIDTH_IN, 1.1 + 1.35 * len(angles)))
+    figure = Figure((WIDTH_IN, 1.1 + 1.35 * len(angles)))
     panels = figure.subplots(len(angles), count, sharex="col", sharey="row", squeeze=False)
     for order, (label, clips) in enumerate(series.items()):
         for column, clip in enumerate(clips[:count]):
@@ -103,13 +103,13 @@ def trajectories(
             panels[0, column].set_title(f"Test clip {column + 1}")
             panels[-1, column].set_xlabel("Seconds")
     figure.legend(*panels[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
-    return _svg(figure)
+    return as_svg(figure)
 
 
-@matplotlib.rc_context(_STYLE)
+@matplotlib.rc_context(STYLE)
 def bars(grid: Grid) -> bytes:
     """A panel for each column, a bar for each row."""
-    figure = Figure((_WIDTH_IN, 2.6))
+    figure = Figure((WIDTH_IN, 2.6))
     for index, axes in enumerate(figure.subplots(1, len(grid.headings), squeeze=False)[0]):
         for place, line in enumerate(grid.lines):
             cell, colour = line.cells[index], COLOURS[place % len(COLOURS)]
@@ -117,10 +117,10 @@ def bars(grid: Grid) -> bytes:
             axes.plot([place, place], [cell.ci_low, cell.ci_high], color="#616e7c", linewidth=1)
         axes.set(title=grid.headings[index], xticks=[])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6)
-    return _svg(figure)
+    return as_svg(figure)
 
 
-def _svg(figure: Figure) -> bytes:
+def as_svg(figure: Figure) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
     return file.getvalue()

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from talkmotion.arrays import Array
-from talkmotion.report.plots import _STYLE, _WIDTH_IN, GREY, INK, ORANGE, TEAL, _svg
+from talkmotion.report.plots import GREY, INK, ORANGE, STYLE, TEAL, WIDTH_IN, as_svg
 
 Estimates = Mapping[str, tuple[float, float, float]]
 """A mean, and the ends of its interval."""
@@ -16,9 +16,9 @@ Estimates = Mapping[str, tuple[float, float, float]]
 _INTERVAL = "mean, with its 95% interval over participants"
 
 
-@matplotlib.rc_context(_STYLE)
+@matplotlib.rc_context(STYLE)
 def preference(estimates: Estimates, published: Mapping[str, float]) -> bytes:
-    figure = Figure((_WIDTH_IN, 2.8))
+    figure = Figure((WIDTH_IN, 2.8))
     axes, places = figure.subplots(), range(len(estimates))
     axes.bar(places, [mean for mean, *_ in estimates.values()], 0.5, color=(TEAL, GREY, ORANGE))
     theirs = [published[name] for name in estimates]
@@ -26,10 +26,10 @@ def preference(estimates: Estimates, published: Mapping[str, float]) -> bytes:
     return _finished(figure, axes, estimates, 0, "Share of answers (%)")
 
 
-@matplotlib.rc_context(_STYLE)
+@matplotlib.rc_context(STYLE)
 def scores(estimates: Estimates, given: Mapping[str, Array]) -> bytes:
     """A box of every score given, with a line at the median."""
-    figure = Figure((_WIDTH_IN, 3.2))
+    figure = Figure((WIDTH_IN, 3.2))
     axes = figure.subplots()
     look: dict[str, Any] = {f"{part}props": {"color": GREY} for part in ("box", "whisker", "cap")}
     look["flierprops"] = {"markeredgecolor": GREY, "markersize": 3}
@@ -46,4 +46,4 @@ def _finished(figure: Figure, axes: Axes, estimates: Estimates, shift: float, la
     axes.set_xticks(range(len(estimates)), list(estimates))
     axes.set(ylim=(-2, 102), ylabel=label)
     figure.legend(loc="outside upper right", ncols=2)
-    return _svg(figure)
+    return as_svg(figure)

@@ -10,14 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from talkmotion.arrays import Array, Frames, Samples
-from talkmotion.avatar.lipsync import weights_from_sound
-from talkmotion.export.animation import Animation
-from talkmotion.export.mp4 import head_frames
+from talkmotion.arrays import Array, Frames
 from talkmotion.media.encode import write_video
 from talkmotion.photoreal.video import METADATA, photoreal_frames
 from talkmotion.report.drawn.base import FPS, Scene
-from talkmotion.speech.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ
+from talkmotion.report.drawn.head import turning_head
+from talkmotion.speech.frames import SAMPLE_RATE_HZ
 from talkmotion.study.design import ANCHOR, REFERENCE, TESTS
 from talkmotion.study.excerpts import Excerpt, anchor, in_groups, shuffled_excerpts
 from talkmotion.study.key import Key, Trial, fingerprint
@@ -48,7 +46,11 @@ def render(paper: str, scene: Scene, settings: Mapping[str, Any], folder: Path) 
         sound = shown.excerpt.sound(scene)
         for name, systems in trial.videos.items():
             motions = [shown.motions[system] for system in systems]
-            frames = _faces(scene, motions) if side_by_side else _head(motions[0], sound)
+            frames = (
+                _faces(scene, motions)
+                if side_by_side
+                else turning_head(motions[0], sound, _HEAD_PX)
+            )
             metadata = METADATA if side_by_side else None
             write_video(folder / f"{name}.mp4", frames, FPS, sound, SAMPLE_RATE_HZ, _CRF, metadata)
         return trial
@@ -92,11 +94,3 @@ def _blind(*parts: object) -> str:
 def _faces(scene: Scene, appearances: list[Frames]) -> Iterator[Array]:
     sides = [photoreal_frames(scene.about, appearance, FPS) for appearance in appearances]
     return map(np.hstack, zip(*sides, strict=True))
-
-
-def _head(rotation_deg: Frames, sound: Samples) -> Iterator[Array]:
-    """Lips and blinks come from the sound alone, so only the head's motion tells systems apart."""
-    shown = np.arange(0, len(rotation_deg), FRAME_RATE_HZ // FPS)
-    rotation_rad = np.radians(rotation_deg - rotation_deg.mean(axis=0))[shown]
-    weights = weights_from_sound(sound, shown / FRAME_RATE_HZ)
-    return head_frames(Animation(FPS, rotation_rad, weights), _HEAD_PX)
