@@ -13,15 +13,15 @@ from talkmotion.vision.track import PictureSignals
 
 TIMES_S = np.arange(750) / 25
 OPENING, OTHER = syllables(30, 0), syllables(30, 1)
-SOUND = babble(OPENING, 30)
+SOUND, ALWAYS = babble(OPENING, 30), np.ones(3000, bool)
 
 
-def compare(opening, takes=0):
+def compare(opening, takes=0, sound=SOUND, speaking=ALWAYS):
     never = np.zeros(len(opening), bool)
     noise = np.random.default_rng(0).normal(0, 0.002, (len(opening), 2))
     mouth = 0.2 + np.outer(opening, [0.1, 0]) + noise
     picture = PictureSignals(never, never, 0.0 * never, takes + 0 * never, never, mouth)
-    return synchronise(TIMES_S[: len(opening)], picture, SOUND, np.ones(3000, bool), 0, 0.5)
+    return synchronise(TIMES_S[: len(opening)], picture, sound, speaking, 0, 0.5)
 
 
 @pytest.mark.parametrize("late_s", [-0.43, -0.2, 0, 0.07, 0.2])
@@ -51,6 +51,30 @@ def test_two_seconds_are_kept_but_prove_no_offset():
     sync = compare(OPENING(TIMES_S[:50] - 0.2))
     assert not sync.sure
     assert not sync.unmatched.any()
+
+
+@pytest.mark.parametrize("late_s", [0, 0.4])
+@pytest.mark.parametrize("rests", [True, False])
+def test_a_mouth_that_talks_through_the_pauses_is_not_the_speaker(rests, late_s):
+    def phrases(times_s):
+        return times_s % 3 < 1
+
+    sound = babble(lambda times_s: OPENING(times_s) * phrases(times_s), 30)
+    # So faint a likeness that only the pauses can decide.
+    opening = 0.25 * OPENING(TIMES_S - late_s) + OTHER(TIMES_S)
+    if rests:
+        opening = np.where(phrases(TIMES_S - late_s), opening, opening.mean())
+    sync = compare(opening, sound=sound, speaking=phrases(np.arange(3000) / 100))
+    assert sync.unmatched.mean() == pytest.approx(1 - rests, abs=0.1)
+
+
+def test_a_hiss_is_heard_as_a_closing_mouth():
+    times_s = np.arange(len(SOUND)) / RATE_HZ
+    hiss = sum(np.sin(2 * np.pi * hertz * times_s) for hertz in range(5000, 7000, 330))
+    hum = babble(np.ones_like, 30)
+    sync = compare(OPENING(TIMES_S), sound=hum + 0.05 * hiss * (1 - OPENING(times_s)))
+    assert sync.sure
+    assert sync.offset_s == pytest.approx(0, abs=0.011)
 
 
 def test_an_offset_planted_in_real_speech_is_recovered(real_data):

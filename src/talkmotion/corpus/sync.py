@@ -18,7 +18,7 @@ from talkmotion.vision import lipsync
 from talkmotion.vision.track import PictureSignals
 
 _MOMENT_FRAMES = 20
-_MOMENTS_A_BLOCK = 150
+_BLOCK_FRAMES = 150 * _MOMENT_FRAMES
 # Over T seconds, unrelated rhythms correlate with a variance of this over T.
 _CHANCE_VARIANCE_S = 0.078
 # How well a speaker's own mouth and voice correlate, and how often. Noise or a beard lowers it.
@@ -27,12 +27,19 @@ _USUAL_STRENGTHS = np.array([0.2, 0.4, 0.4])
 # Smaller movements of the lips, as a share of the eye distance, are the landmarks' own tremor.
 _STILL_MOUTH = 0.004
 _STILL_EVIDENCE_PER_S = 3.0
-_SWITCHES_PER_S = 0.004
+# The lips open before a word and close after it. Further from speech they rest, but only in a short
+# pause: in a long one people smile, drink and listen.
+_BESIDE_SPEECH_FRAMES, _IN_PAUSE_FRAMES, _PAUSE_FRAMES = 30, 15, 100
+# A resting mouth has less than this share of the energy that it has during speech.
+_RESTING = 0.25
+# A mouth that talks on through a pause says more than one that rests in it.
+_RESTING_EVIDENCE_PER_S, _RESTLESS_EVIDENCE_PER_S = 1.0, 3.0
+_SWITCHES_PER_S = 0.0015
 # The share of takes that do not match: edited footage cuts away from its speaker, one shot cannot.
-_UNMATCHED_IF_EDITED, _UNMATCHED_IF_ONE_SHOT = 0.2, 0.04
-_PRIOR_TAKES = 2.0
+_UNMATCHED_IF_EDITED, _UNMATCHED_IF_ONE_SHOT = 0.2, 0.015
+_PRIOR_TAKES = 8.0
 # A wrong second in the corpus costs more than a right one left out.
-_DOUBT = 0.15
+_DOUBT = 0.06
 # For an offset to be sure, in standard deviations of chance: its match, and its lead on any other.
 _SURE_MATCH, _SURE_LEAD = 4.5, 1.5
 _SAME_PEAK_FRAMES = 8
@@ -58,8 +65,8 @@ class _Take:
     """(moments,) how much speech each holds."""
     match_s: Array
     """(moments, lags) correlation times `speech_s`."""
-    still_s: Array
-    """(moments,) how much of the speech a still mouth accompanies."""
+    timing: Array
+    """(moments, lags) log odds that the mouth moves and rests when the voice does."""
 
 
 def synchronise(
@@ -77,7 +84,8 @@ def synchronise(
     unmatched = np.zeros(len(times_s), bool)
     if not takes:
         return Sync(None, False, unmatched)
-    usually_unmatched = _UNMATCHED_IF_EDITED if picture.cut.any() else _UNMATCHED_IF_ONE_SHOT
+    edited = len(takes) > 1 and picture.cut.any()
+    usually_unmatched = _UNMATCHED_IF_EDITED if edited else _UNMATCHED_IF_ONE_SHOT
     doubts = _doubts(takes, lags - lags[reach], usually_unmatched)
     match_s, speech_s = np.zeros(len(lags)), 0.0
     for take, doubt in zip(takes, doubts, strict=True):
@@ -101,8 +109,8 @@ def _takes(
     times_s: Array, picture: PictureSignals, sound: Sound, speaking: Mask, lags: Array
 ) -> list[_Take]:
     rhythm = lipsync.sound_rhythm(lipsync.vowel_power(sound))
-    # The lips open before a word and close after it.
-    near_speech = ndimage.maximum_filter1d(speaking, 31)
+    near_speech = _within(_BESIDE_SPEECH_FRAMES, speaking)
+    pauses = _within(_PAUSE_FRAMES, speaking) & ~_within(_IN_PAUSE_FRAMES, speaking)
     rhythm = lipsync.standardised(rhythm, near_speech)
     expected = lags[[len(lags) // 2]]
     takes = []
@@ -118,16 +126,30 @@ def _takes(
             continue
         stir = ndimage.uniform_filter1d(mouth[:, 0] ** 2, FRAME_RATE_HZ)
         still = lipsync.delayed(speaking, first, len(mouth), expected)[0] & (stir < _STILL_MOUTH**2)
+        rest = _rest_evidence(mouth[:, 0], counted) * seen
         mouth = lipsync.standardised(lipsync.levelled(mouth), counted) * counted[:, None]
-        block = _MOMENT_FRAMES * _MOMENTS_A_BLOCK
-        match_s = [
-            _per_moment(lipsync.products(mouth[at : at + block], rhythm, first + at, lags).T)
-            for at in range(0, len(mouth), block)
-        ]
+        match_s, rested = [], []
+        for at in range(0, len(mouth), _BLOCK_FRAMES):
+            block = slice(at, at + _BLOCK_FRAMES)
+            match_s.append(_per_moment(lipsync.products(mouth[block], rhythm, first + at, lags).T))
+            paused = lipsync.delayed(pauses, first + at, len(rest[block]), lags)
+            rested.append(_per_moment((paused * rest[block]).T))
+        timing = np.vstack(rested) - _STILL_EVIDENCE_PER_S * _per_moment(still & counted)[:, None]
         starts_s = (first + np.arange(0, len(mouth), _MOMENT_FRAMES)) / FRAME_RATE_HZ
-        speech_s, still_s = _per_moment(counted), _per_moment(still & counted)
-        takes.append(_Take(frames, starts_s, speech_s, np.vstack(match_s), still_s))
+        takes.append(_Take(frames, starts_s, _per_moment(counted), np.vstack(match_s), timing))
     return takes
+
+
+def _within(frames: int, speaking: Mask) -> Mask:
+    return ndimage.maximum_filter1d(speaking, 2 * frames + 1)
+
+
+def _rest_evidence(height: Array, counted: Mask) -> Array:
+    """For each frame, the log odds a second of a match if the voice pauses there."""
+    energy = ndimage.uniform_filter1d(height**2, round(0.3 * FRAME_RATE_HZ))
+    share = np.abs(energy) / (np.mean(height[counted] ** 2) + 1e-12)
+    rest = np.log(_RESTING / (share + 1e-6)).clip(-1, 1)
+    return rest * np.where(rest > 0, _RESTING_EVIDENCE_PER_S, _RESTLESS_EVIDENCE_PER_S)
 
 
 def _per_moment(values: Array) -> Array:
@@ -161,9 +183,9 @@ def _beliefs(take: _Take, prior: Array) -> Array:
     """(moments, strengths x lags + 1) by the forward-backward algorithm; last is "no match"."""
     strengths = _STRENGTHS[:, None]
     surplus_s = take.match_s[:, None] - strengths / 2 * take.speech_s[:, None, None]
-    evidence = (strengths * surplus_s / _CHANCE_VARIANCE_S).reshape(len(take.match_s), -1)
-    evidence -= _STILL_EVIDENCE_PER_S * take.still_s[:, None]
-    likelihood = np.pad(evidence, ((0, 0), (0, 1)))
+    evidence = strengths * surplus_s / _CHANCE_VARIANCE_S
+    evidence += take.timing[:, None]
+    likelihood = np.pad(evidence.reshape(len(evidence), -1), ((0, 0), (0, 1)))
     del surplus_s, evidence  # an hour's take makes each of these tens of megabytes
     np.exp(likelihood.clip(-30, 30, out=likelihood), out=likelihood)
     switch = _SWITCHES_PER_S * _MOMENT_FRAMES / FRAME_RATE_HZ

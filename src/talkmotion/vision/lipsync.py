@@ -13,9 +13,15 @@ from talkmotion.speech.frames import FRAME_RATE_HZ, HOP_SAMPLES, frame_count, wi
 _CUE_WEIGHTS = np.array([0.91, 0.41], np.float32)
 """How much each of the two says about a match. Their squares add up to one."""
 
-# An open mouth lets these bands out and a closed one does not; the hum of an "m" lies below them.
-_LOUD_BANDS_HZ = [(500, 1000), (1000, 1600), (1600, 2500), (2500, 3800)]
-_DULL_BAND_HZ, _BRIGHT_BAND_HZ = (700, 1300), (1700, 3000)
+# What each band's level says of the mouth's height and of its width. The hum of an "m" lies below
+# them all. The last is the hiss of an "s", which is loud although the teeth are together.
+_BANDS_HZ = {
+    (500, 800): (2, 0),
+    (800, 1300): (1, -2),
+    (1700, 3000): (3, 1.5),
+    (3000, 4000): (1.5, 1),
+    (4000, 7800): (-1, -0.5),
+}
 _WINDOW_S = 0.032
 _BLOCK_FRAMES = 2000
 _LONGEST_STEP_S = 0.21
@@ -23,7 +29,7 @@ _LONGEST_STEP_S = 0.21
 
 def vowel_power(sound: Sound) -> Array:
     """(frames, bands) power, worked out a block at a time."""
-    low_hz, high_hz = np.transpose([*_LOUD_BANDS_HZ, _DULL_BAND_HZ, _BRIGHT_BAND_HZ])
+    low_hz, high_hz = np.transpose(list(_BANDS_HZ))
     hertz = np.arange(high_hz.max() * _WINDOW_S)[:, None] / _WINDOW_S
     bands = (hertz >= low_hz) & (hertz < high_hz)
     power = np.zeros((frame_count(len(sound)), len(low_hz)), np.float32)
@@ -38,9 +44,10 @@ def vowel_power(sound: Sound) -> Array:
 
 def sound_rhythm(power: Array) -> Array:
     """The rise and fall of `vowel_power` from syllable to syllable, whatever its loudness."""
-    floor = 1e-4 * ndimage.maximum_filter1d(power, 5 * FRAME_RATE_HZ, axis=0) + 1e-9
-    level = np.log(power + floor)
-    cues = np.column_stack([level[:, :-2].mean(axis=1), level[:, -1] - level[:, -2]])
+    peak = ndimage.maximum_filter1d(power, 5 * FRAME_RATE_HZ, axis=0)
+    # A band that the recording lacks holds only what leaks from the others.
+    floor = 1e-4 * peak + 1e-6 * peak.max(axis=1, keepdims=True) + 1e-9
+    cues = np.log(power + floor) @ np.array(list(_BANDS_HZ.values()), np.float32)
     return levelled(_syllabic(cues))
 
 
