@@ -26,6 +26,7 @@ def recording(tmp_path_factory):
         patch.setitem(speaker.SCRIPTS, take, "My *map* shows a path to the top of the hill.")
         patch.setitem(STAGINGS, take, Staging(shots, title_s=0.4))
         speaker.record(take, folder / "take.mp4", folder / "take.npz", seed=0)
+    assert (folder / "take.txt").read_text() == "My map shows a path to the top of the hill.\n"
     with av.open(folder / "take.mp4") as video:
         frames = [frame.to_ndarray(format="gray") for frame in video.decode(video=0)]
     return np.array(frames, float), Truth.load(folder / "take.npz")

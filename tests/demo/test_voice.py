@@ -69,7 +69,13 @@ def test_the_seed_decides_the_sound(utterance):
     assert not np.array_equal(voice.speak(TEXT, 1).sound[:20000], utterance.sound[:20000])
 
 
-@pytest.mark.parametrize(("text", "message"), [("Hello zxqv.", "zxqv"), ("...", "nothing to say")])
+def test_numbers_and_unknown_words_are_said():
+    written, plain = sentences("It’s 42. “Blick!”"), sentences("It's forty two. Blick!")
+    assert written == plain and len(plain) == 2
+    assert sentences("splick")[0][0].phones == ("S", "P", "L", "IH", "K")
+
+
+@pytest.mark.parametrize(("text", "message"), [("Hello мир.", "мир"), ("...", "nothing to say")])
 def test_text_that_cannot_be_said_is_refused(text, message):
     with pytest.raises(TalkmotionError, match=message):
         voice.speak(text, 0)

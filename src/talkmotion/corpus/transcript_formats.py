@@ -13,15 +13,18 @@ from talkmotion.speech.phone_sets import to_arpabet
 from talkmotion.speech.words import spoken_words
 from talkmotion.text import MAX_TEXT_BYTES, read_text
 
-_CUE = re.compile(r"^.*\d[.,:]\d+ *--?> *\d.*$\n?((?:.+\n?)*)", re.M)
+_CUE = re.compile(r"^ *\d[\d:.,]{3,16} *--?> *\d.*\n?((?:(?!.*--> *\d).+\n?)*)", re.M)
+_MARKUP = re.compile(r"<[^<>\n]*>|\{[^{}\n]*\}")
+# Sounds, songs, speakers' names and times.
 _UNSPOKEN = re.compile(
-    r"<[^<>\n]*>|\{[^{}\n]*\}|\[[^\[\]]{0,80}\]|♪[^♪\n]*♪"
-    r"|\((?:[\w ]{0,20}(?i:applau|laugh|music|cheer|inaudible|sigh|cough)[\w ]{0,20})\)"
+    r"\[[^\[\]]{0,80}\]|♪[^♪\n]*♪"
+    r"|\((?:[\w ]{0,20}(?i:applau|laugh|music|cheer|inaudible|sigh|cough)[\w .]{0,20})\)"
     r"|^[->\s]{0,8}(?:[A-Z][A-Z.'\d]+ ?){1,3}:|^ *(?:\d+:)?\d+:\d\d *$",
     re.M,
 )
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _SPAN_ROW = re.compile(rf"\s*({_NUMBER})\s+({_NUMBER})\s+(\S+)")
+_NO_ROW = re.compile(r'|\.|#.*|".*"')
 _END_ROW = re.compile(rf"\s*({_NUMBER})\s+\d+[ \t]*([^\s;]*)")
 _PRAAT_VALUE = re.compile(rf'"((?:[^"]|"")*)"|!.*|\[[^\]\n]*\]|(?<!\S)({_NUMBER})(?!\S)')
 _HTK_UNITS_PER_S = 1e7
@@ -51,8 +54,7 @@ def read_transcript(path: Path) -> Transcript:
         # GRID's times are left unread, so that they remain a check on the aligner.
         transcript = _from_tiers({"word" if suffix == ".align" else "": rows})
     else:
-        said = _subtitle_text(text) if _CUE.search(text) else text
-        transcript = Transcript(spoken_words(_UNSPOKEN.sub(" ", said)))
+        transcript = Transcript(_words(_subtitle_text(text) if _CUE.search(text) else text))
     if not transcript.words and not transcript.phones:
         raise TalkmotionError(f"{path}: holds no English words or phones. Correct or remove it.")
     return transcript
@@ -69,12 +71,16 @@ def _decoded(path: Path) -> str:
         return path.read_text("cp1252", "replace")
 
 
+def _words(text: str) -> list[str]:
+    return spoken_words(_UNSPOKEN.sub(" ", _MARKUP.sub(" ", text)))
+
+
 def _subtitle_text(text: str) -> str:
     """Rolling captions begin each cue with the last lines of the one before; those count once."""
     said: list[str] = []
     before: list[str] = []
     for cue in _CUE.findall(text):
-        lines = (html.unescape(re.sub(r"<[^<>\n]*>", "", line)).strip() for line in cue.split("\n"))
+        lines = (html.unescape(_MARKUP.sub("", line)).strip() for line in cue.split("\n"))
         shown = [line for line in lines if line]
         kept = max(n for n in range(len(before) + 1) if before[len(before) - n :] == shown[:n])
         said += shown[kept:]
@@ -88,7 +94,7 @@ def _label_rows(text: str) -> list[Interval]:
     if body and (ends := [m for line in body[0].splitlines() if (m := _END_ROW.match(line))]):
         times_s = [0.0, *(float(end[1]) for end in ends)]
         return [Interval(end[2], *times_s[i : i + 2]) for i, end in enumerate(ends)]
-    lines = [line for line in header.splitlines() if line.strip()]
+    lines = [line for line in header.splitlines() if not _NO_ROW.fullmatch(line.strip())]
     rows = [match for line in lines if (match := _SPAN_ROW.match(line))]
     if 2 * len(rows) <= len(lines):
         return []
@@ -126,7 +132,7 @@ def _from_tiers(tiers: dict[str, list[Interval]]) -> Transcript:
         ranked = []
     names = [[each.name for each in tiers[name]] for name in sorted(wordy) or ranked]
     texts = (" ".join(name for name in own if name.lower() not in _PAUSES) for own in names)
-    words = max((spoken_words(_UNSPOKEN.sub(" ", text)) for text in texts), key=len, default=[])
+    words = max(map(_words, texts), key=len, default=[])
     return Transcript(words, phones or [])
 
 

@@ -1,6 +1,5 @@
 """Find the transcript or alignment beside a source. Light enough for every start-up."""
 
-import os
 import re
 import time
 import unicodedata
@@ -54,8 +53,8 @@ def _remembered(folder: Path, changed_s: float) -> _Listing:
 
 def _listing(folder: Path) -> _Listing:
     found = defaultdict(list)
-    for name in os.listdir(folder):
-        stem, suffix = os.path.splitext(name)
+    for path in folder.iterdir():
+        name, stem, suffix = path.name, path.stem, path.suffix
         if suffix.lower() in SUFFIXES:
             rank = 2 * SUFFIXES.index(suffix.lower())
             found[_normal(stem)].append((rank, name))

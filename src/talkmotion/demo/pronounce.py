@@ -8,6 +8,8 @@ from pathlib import Path
 from pocketsphinx import get_model_path
 
 from talkmotion.errors import TalkmotionError
+from talkmotion.speech.spelling import guess_phones
+from talkmotion.speech.words import spelled_out
 
 
 def _table(text: str) -> dict[str, str]:
@@ -22,6 +24,7 @@ _WEAK_VOWELS = _table("AH=ə ER=ə IY=i")
 _VOWELS_BEFORE_R = _table("AA=ɑː EH=eə IH=iə IY=iə UH=ʊə")
 _CONSONANTS = _table("CH=tʃ DH=ð G=ɡ HH=h JH=dʒ NG=ŋ R=ɹ SH=ʃ TH=θ Y=j ZH=ʒ")
 
+_WORD = re.compile(r"(\*?)([^\W_]+(?:'[^\W_]+)*)\*?(?:[ *'\"”)]*([,;:.?!]))?")
 _FUNCTION_WORDS = re.compile(
     "a|am|an|and|are|as|at|be|but|by|can|does|for|from|had|has|have|he|her|his|i|if|in|is|it|its|"
     "me|my|of|on|or|our|she|should|than|that|the|their|them|there|they|to|us|was|we|were|will|"
@@ -62,13 +65,14 @@ class Word:
 
 def sentences(text: str) -> list[list[Word]]:
     found: list[list[Word]] = [[]]
-    for star, spelling, punctuation in re.findall(r"(\*?)([\w']+)\*?([,;:.?!]?)", text.lower()):
-        if spelling not in _dictionary():
+    for star, spelling, punctuation in _WORD.findall(spelled_out(text)):
+        if not spelling.isascii():
             raise TalkmotionError(
-                f'The synthetic voice cannot say "{spelling}": it is not in the CMU dictionary. '
-                "Use another word, and spell numbers out."
+                f'The synthetic voice cannot say "{spelling}": it reads English only. '
+                "Spell the word with the letters a to z."
             )
-        phones = tuple(_dictionary()[spelling].split())
+        lookup = _dictionary().get
+        phones = tuple((lookup(spelling) or guess_phones(spelling, lookup)).split())
         weak = _FUNCTION_WORDS.fullmatch(spelling) and not star and not punctuation
         found[-1].append(
             Word(phones, None if weak else _stress(spelling, phones), bool(star), punctuation)

@@ -1,6 +1,7 @@
 """The download folder: videos, and a record of each link so that nothing is fetched twice.
 
     NAME-HASH.EXT     a whole video; it appears by a rename
+    NAME-HASH.en.vtt  its English subtitles, if the site offers any
     .records/         one JSON file a link: its video, its playlist's entries, or its failure
     .partial/         what has arrived of unfinished videos
 
@@ -25,6 +26,7 @@ from talkmotion.media.download_client import Client, Info, LinkError, TooLargeEr
 from talkmotion.media.download_manifest import Download
 from talkmotion.media.download_merge import merge
 from talkmotion.media.download_settings import DownloadSettings
+from talkmotion.media.download_subtitles import save_subtitles
 from talkmotion.storage import load_json, save_json
 
 Record = dict[str, Any]
@@ -135,6 +137,7 @@ class Store:
                 os.fsync(written.fileno())
             whole.replace(target)
         shutil.rmtree(scratch, ignore_errors=True)
+        save_subtitles(self.client, info, target)
         return target.name
 
     def _save_streams(self, info: Info, formats: list[Info], scratch: Path) -> Path:

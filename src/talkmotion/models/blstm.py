@@ -96,7 +96,7 @@ class DeepBLSTM(NeuralModel):
         return [Windows([side], chunk, [centres]) for side in sides]
 
     def _joined(self, clips: Sequence[Frames]) -> Frames:
-        """End to end, so that no time goes into padding. A frame of zeros marks each clip's ends."""
+        """End to end, so that no time goes into padding. Frames of zeros mark each clip's ends."""
         parts = [np.pad(pooled(clip, self.settings["pool"]), ((1, 1), (0, 0))) for clip in clips]
         return np.concatenate(parts, dtype=np.float32)
 

@@ -12,7 +12,7 @@ from talkmotion.arrays import Array, Frames
 from talkmotion.models.base import Curve, Examples, Model, TrainingData
 from talkmotion.models.hmm_states import HMM_STATES, Phones
 from talkmotion.models.state_tying import TRIPHONES, sums_by, tie
-from talkmotion.models.trajectory import Generator, velocity_operator, with_velocity
+from talkmotion.models.trajectory import Generator, Velocity
 
 # A state's variance starts from this many frames' worth of the variance of all frames.
 _PRIOR_FRAMES = 10
@@ -21,7 +21,8 @@ _PRIOR_FRAMES = 10
 class PhoneHMM(Model):
     def fit(self, data: TrainingData, seed: int, device: str = "auto") -> None:
         phones = Phones.of(data.train.features)
-        moving = np.concatenate([with_velocity(c) for c in data.train.motion], dtype=np.float32)
+        motion = np.concatenate(data.train.motion, dtype=np.float32)
+        moving = np.hstack([motion, _velocity(data.train.motion).of(motion)])
         states = phones.even_states()
         self._tie(phones, states, moving)
         for _ in range(self.settings["passes"]):
@@ -92,7 +93,7 @@ class _Tracks:
         phones, self._fitted, self._outputs = Phones.of(features), model.fitted, model.outputs
         states = phones.timed_states(model.fitted["shares"])
         self._tied = model.fitted["tied"][states, phones.triphones]
-        self._velocity = velocity_operator([len(clip) for clip in features])
+        self._velocity = _velocity(features)
 
     def of(self, value: int) -> Array:
         return self._generator(value).track(self._own("means", value)[:, self._tied])
@@ -130,6 +131,11 @@ class _Tracks:
 
     def _own(self, name: str, value: int) -> Array:
         return self._fitted[name][:, value :: self._outputs].T
+
+
+def _velocity(clips: list[Frames]) -> Velocity:
+    """A central difference would not tie odd frames to even ones, and the track would zigzag."""
+    return Velocity([len(clip) for clip in clips], span=1)
 
 
 FAMILY = PhoneHMM

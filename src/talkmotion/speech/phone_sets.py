@@ -48,8 +48,9 @@ def to_arpabet(names: Collection[str]) -> _Table:
     A name alone cannot tell: "ow" is the vowel of "go" in ARPAbet, and of "how" in Unilex.
     """
     pauses = {name: (SILENCE,) for name in names if _PAUSE.fullmatch(name)}
+    spoken = [name for name in names if name not in pauses]
     readings = [
-        {name: table[key] for name in names if (key := plain(_centre(name))) in table}
+        {name: table[key] for name in spoken if (key := plain(_centre(name))) in table}
         for table, plain in (
             (_ARPABET, lambda name: re.sub(r"[012]$", "", name).lower()),
             (_UNILEX, str),

@@ -17,8 +17,9 @@ from talkmotion.speech.spelling import guess_phones
 Recogniser = Any
 """A `pocketsphinx.Decoder` with a language model."""
 
-# Its frames start, and ours are centred, on multiples of 10 ms.
-_HALF_WINDOW_SAMPLES = 205
+# Aligners date a phone from the start of its first frame, and so do ready alignments and the
+# synthetic voice. Our frames begin half a hop before their time. The last needs a whole window.
+_BEFORE_SAMPLES, _AFTER_SAMPLES = HOP_SAMPLES // 2, 125
 _PEAK = 20_000
 _DITHER = 2.0
 # One narrow pass. The phones of a near miss look much the same on the lips.
@@ -46,7 +47,8 @@ class Piece:
 
     def __init__(self, sound: Samples) -> None:
         self._frames = frame_count(len(sound))
-        padded = np.pad(np.nan_to_num(sound), (_HALF_WINDOW_SAMPLES, -len(sound) % HOP_SAMPLES))
+        after = -len(sound) % HOP_SAMPLES + _AFTER_SAMPLES
+        padded = np.pad(np.nan_to_num(sound), (_BEFORE_SAMPLES, after))
         loud = padded * (_PEAK / max(float(np.abs(padded).max()), 1e-4))
         # The models have never heard digital silence.
         dither = np.random.default_rng(0).normal(0, _DITHER, len(padded))

@@ -14,6 +14,7 @@ _ORDINALS = {
     **{"one": "first", "two": "second", "three": "third", "five": "fifth"},
     **{"eight": "eighth", "nine": "ninth", "twelve": "twelfth"},
 }
+_TITLES = {"mr": "mister", "mrs": "missus", "dr": "doctor", "vs": "versus"}
 _CURRENCIES = {"$": "dollar", "£": "pound", "€": "euro"}
 _SIGNS = str.maketrans(
     {"%": " percent ", "&": " and ", "+": " plus ", "@": " at ", "=": " equals ", "°": " degrees "}
@@ -26,12 +27,17 @@ _LONGEST_NUMBER = 15
 
 def spoken_words(text: str) -> list[str]:
     """Lower-case words of a to z and apostrophes, with numbers and signs spelled out."""
+    return re.findall(r"[a-z]+(?:'[a-z]+)*", spelled_out(text))
+
+
+def spelled_out(text: str) -> str:
+    """In lower case, without accents, and with words for numbers and signs. Punctuation stays."""
     text = unicodedata.normalize("NFKD", text.translate(_SIGNS)).casefold()
     text = "".join(letter for letter in text if not unicodedata.combining(letter))
     text = _MONEY.sub(_money, text)
-    text = re.sub(r"\b(\d\d?):00\b", r"\1", text)
-    text = re.sub(rf"({_NUMBER})(?:(st|nd|rd|th|'?s)\b)?", _number, text, flags=re.ASCII)
-    return re.findall(r"[a-z]+(?:'[a-z]+)*", text)
+    text = re.sub(rf"\b({'|'.join(_TITLES)})\b\.?", lambda match: _TITLES[match[1]], text)
+    text = re.sub(r"\b(\d\d?):(?:00|(\d\d))\b", r"\1 \2", text)
+    return re.sub(rf"({_NUMBER})(?:(st|nd|rd|th|'?s)\b)?", _number, text, flags=re.ASCII)
 
 
 def _money(match: re.Match[str]) -> str:
