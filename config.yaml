@@ -254,18 +254,18 @@ models:
     # Averaged frames in one training sequence.
     chunk: 100
     dropout: 0.0
-    epochs: {quick: 25, paper: 100}
+    epochs: {quick: 25, paper: 60}
     patience: {quick: 6, paper: 10}
     batch: 4
     rate: 0.003
-    rate_decay: 0.95
+    rate_decay: 0.92
   # Fan's baseline.
   phone_hmm:
     # The fewest frames of 10 ms that a tied state may have.
-    state_frames: {quick: 50, paper: [25, 50, 100, 200]}
+    state_frames: {quick: 40, paper: [25, 50, 100]}
     # Viterbi passes of maximum likelihood, and then steps of minimum generation error.
     passes: 2
-    steps: {quick: 3, paper: 6}
+    steps: {quick: 3, paper: 4}
   # Tang and Hou 2016: dbn's network and settings, with deltas among the outputs.
   tang:
     pretrain: true
