@@ -151,7 +151,7 @@ def kept_frames(found, count: int) -> Array:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[21, 22, 23, 24, 25, 26])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[41, 42, 43, 44, 45, 46])
     arguments = parser.parse_args()
     good_s = kept_s = both_s = 0.0
     lost: Counter[str] = Counter()
