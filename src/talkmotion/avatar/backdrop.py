@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import cache
 
-import cv2
 import numpy as np
 
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
+from talkmotion.media.opencv import cv2
 
 WALL_SPAN_MM = 1600
 """The wall's width. It is drawn at one texel a millimetre, with the head before its middle."""

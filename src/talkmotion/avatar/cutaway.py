@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from talkmotion.arrays import Array
@@ -12,6 +11,7 @@ from talkmotion.avatar.coil_points import SIDE_VIEW, coil_points
 from talkmotion.avatar.head import head_meshes
 from talkmotion.avatar.mesh import Mesh, colour
 from talkmotion.avatar.sculpt import MOUTH_Y_MM
+from talkmotion.media.opencv import cv2
 
 # Just off the middle, so that the cut passes through no vertex.
 _PLANE_M = 1e-5

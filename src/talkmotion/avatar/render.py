@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
@@ -14,6 +13,7 @@ from talkmotion.avatar.raster import MAX_SUPERSAMPLING, NEAREST, draw, resolve
 from talkmotion.avatar.rig import head_rig, turn_head
 from talkmotion.avatar.shading import shade
 from talkmotion.errors import TalkmotionError
+from talkmotion.media.opencv import cv2
 
 _VIEW_HEIGHT_MM = 408.0
 

@@ -6,7 +6,6 @@ from itertools import chain
 from pathlib import Path
 
 import av
-import cv2
 import numpy as np
 from av.audio.stream import AudioStream
 from av.container import OutputContainer
@@ -14,6 +13,7 @@ from av.video.stream import VideoStream
 
 from talkmotion.arrays import Array, Sound
 from talkmotion.errors import TalkmotionError
+from talkmotion.media.opencv import cv2
 from talkmotion.storage import atomic
 
 _AAC_BITS_PER_S = 64_000
