@@ -7,20 +7,13 @@ import numpy as np
 from talkmotion.arrays import Array
 from talkmotion.speech.frames import FRAME_RATE_HZ
 from talkmotion.speech.listening import STEP_FRAMES
+from talkmotion.vision.blinks import blink_starts
 
-_SHUT, _OPEN = 0.6, 0.35
 _STEP_S = STEP_FRAMES / FRAME_RATE_HZ
 _REST_STEPS = 15
 # Little footage, or a tracker that misses the lids, still leaves a face that blinks.
 _USUAL_HZ, _PRIOR_S, _LEAST_HZ = 0.3, 10.0, 0.1
 _SHUT_AT_S, _CLOSING_S, _OPENING_S = 0.12, 0.05, (0.07, 0.13)
-
-
-def blink_starts(shut: Array) -> Array:
-    """The frames in which the lids close, having been open since they last did."""
-    decided = np.flatnonzero((shut > _SHUT) | (shut < _OPEN))
-    closed = shut[decided] > _SHUT
-    return decided[1:][closed[1:] & ~closed[:-1]]
 
 
 def fit_chances(shut: Sequence[Array], speaking: Sequence[Array]) -> Array:

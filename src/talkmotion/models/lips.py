@@ -46,7 +46,8 @@ def forward(
             total = total + seen[index * gap : index * gap + len(values)] @ tap
         return total
 
-    hidden = convolved((inputs - weights["centre"]) @ weights["whitening"] @ weights["in"], 0)
+    white = (inputs - weights["centre"]) @ weights["whitening"]
+    hidden = convolved(drop(white) @ weights["in"], 0)
     for layer in range(1, len(pasts)):
         hidden = hidden + convolved(drop(hidden.clip(0)), layer).clip(0) @ weights[f"back{layer}"]
     return hidden @ weights["out"] + weights["out_bias"]
@@ -83,7 +84,7 @@ class Lips:
         self._weights = weights
         self._inputs = Inputs(weights["features_mean"], weights["features_scale"])
         self._pasts = [Past(reach, 0).before for reach in reaches(layers)]
-        self._awake, self._frames = Past(1, 0), Past(SEAM_FRAMES, 0)
+        self._awake, self._frames = Past(1), Past(SEAM_FRAMES, 0)
 
     def move(self, heard: Heard, features: Frames) -> Frames:
         """(frames, channels) of the moment `LEAD_FRAMES` before the features."""

@@ -17,8 +17,8 @@ from talkmotion.speech.spectral import BANDS
 
 _EXCERPT_FRAMES, _EVERY_FRAMES = 320, 100
 _SMALLEST_SCALE = 0.05
-_TEMPO = 0.15
-_WHITENING_EXCERPTS, _WHITENING_FLOOR, _COMPONENTS = 64, 0.03, 160
+_TEMPO, _SPEECHLESS_SHARE, _UNCHANGED_SHARE = 0.15, 0.08, 0.15
+_WHITENING_EXCERPTS, _WHITENING_FLOOR, _COMPONENTS = 64, 0.3, 160
 
 
 def fit_lips(
@@ -43,8 +43,8 @@ def fit_lips(
     shares = torch.tensor(stress / stress.sum(), dtype=torch.float32, device=where)
 
     def drop(values: Tensor) -> Tensor:
-        # One mask for a whole excerpt is far cheaper to draw than one for each step.
-        ones = torch.ones_like(values[:1])
+        # One mask for all excerpts is far cheaper to draw than one for each.
+        ones = torch.ones_like(values[:, :1])
         return values * nn.functional.dropout(ones, settings["dropout"], weights.training)
 
     def loss(batch: Tensor) -> Tensor:
@@ -101,9 +101,10 @@ class _Excerpts(Windows):
         rows = places.astype(int) % len(self._features)
         features, goals = self._features[rows], self._goals[rows]
         if self._augmenter:
-            audible = np.full(_EXCERPT_FRAMES, random.random() > 0.06)
+            audible = np.full(_EXCERPT_FRAMES, random.random() > _SPEECHLESS_SHARE)
             goals[~audible, :-1] = 0
-            features[:, :BANDS] = self._augmenter(features[:, :BANDS], audible, random)
+            if not audible.all() or random.random() > _UNCHANGED_SHARE:
+                features[:, :BANDS] = self._augmenter(features[:, :BANDS], audible, random)
             # Pretrained features cannot be augmented, so the network must learn to do without.
             if not audible.all() or random.random() < 0.25:
                 features[:, BANDS:] = self._scaling[0][BANDS:]

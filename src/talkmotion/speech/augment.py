@@ -28,9 +28,9 @@ class Augmenter:
         power *= audible[:, None]
         if random.random() < 0.2:
             power = _reverberant(power, random)
-        if random.random() < 0.55 or not audible.any():
+        if random.random() < 0.7:
             noise = self._noise(len(power), random)
-            power += noise * (speech_power * 10 ** (-random.uniform(5, 35) / 10))
+            power += noise * (speech_power * 10 ** (-random.uniform(7, 28) / 10))
         power *= _microphone(random) * 10 ** (random.uniform(-30, 6) / 10)
         return np.log(np.maximum(power, POWER_FLOOR), dtype=np.float32)
 
@@ -38,7 +38,7 @@ class Augmenter:
         """From white to brown, with a power of one. Some of it swells, starts, stops or knocks."""
         rows = (random.integers(len(self._white)) + np.arange(frames)) % len(self._white)
         colour_db = (
-            min(random.uniform(-35, 15), 0) * _ACROSS**0.6 + random.normal(0, 2, 5) @ _RIPPLES
+            min(random.uniform(-35, 25), 0) * _ACROSS**0.6 + random.normal(0, 2, 5) @ _RIPPLES
         )
         noise = self._white[rows] * np.exp(colour_db / NEPER_DB)
         noise /= noise.mean(axis=0) @ self._shares

@@ -15,10 +15,12 @@ STEP_FRAMES = 4
 NEPER_DB = float(10 / np.log(10))
 """Decibels in one unit of `fbank`'s natural logarithm."""
 
-_DEPTH_DB = 55.0
+_DEPTH_DB = 45.0
 _PEAK_FALL_DB = 0.2
+_SILENT_DB = -60.0
+"""A little above the rounding noise of 16-bit sound."""
 _FLOOR_STEPS, _HOLD_STEPS, _FADE_STEPS = 60, 22, 4
-_HALVES = (0, 10)
+_THIRDS = (0, 6, 12)
 _STEADY_DB, _SPEECH_DB = 5.5, 8.5
 _PROSODY_DEPTH_DB = 30.0
 
@@ -50,7 +52,7 @@ class Heard:
     bands: Array
     """(steps, ..., values) a step's bands against the recent peak, and how far that just rose."""
     awake: Array
-    """(steps, ...) 1 for a second after any rise of the sound, 0 in steady sound or in none."""
+    """(steps, ...) 1 for a second after the sound starts or rises; 0 while it is steady."""
     prosody: Array
     """(steps, ..., bands + 2) the loud bands, the amplitude and the presence of speech in the
     newest step. All are zero in a pause."""
@@ -59,19 +61,23 @@ class Heard:
 class Listener:
     def __init__(self) -> None:
         self._peaks, self._levels = Past(1), Past(_FLOOR_STEPS)
-        self._presence, self._awake = Past(_HOLD_STEPS, 0), Past(_FADE_STEPS - 1, 0)
+        self._stirs, self._awake, self._started = Past(_HOLD_STEPS), Past(_FADE_STEPS - 1), False
         self._peak_db: Array | float = -np.inf
 
     def hear(self, log_bands: Frames) -> Heard:
         """Takes whole steps of `fbank`, as (frames, ..., bands)."""
         steps = np.moveaxis(log_bands.reshape(-1, STEP_FRAMES, *log_bands.shape[1:]), 1, -2)
         power = np.exp(steps).mean(axis=-2)
-        # Hiss hides the upper half and rumble the lower, so a rise in either counts.
-        halves = np.add.reduceat(power[..., SPEECH_BANDS], _HALVES, axis=-1)
-        level_db, halves_db = NEPER_DB * np.log(halves.sum(axis=-1)), NEPER_DB * np.log(halves)
-        rise_db = (halves_db - self._levels.windows(halves_db).min(axis=1)).max(axis=-1)
+        # Hiss hides the upper bands and rumble the lower, so a rise in any third counts.
+        thirds = np.add.reduceat(power[..., SPEECH_BANDS], _THIRDS, axis=-1)
+        level_db, thirds_db = NEPER_DB * np.log(thirds.sum(axis=-1)), NEPER_DB * np.log(thirds)
+        rise_db = (thirds_db - self._levels.windows(thirds_db).min(axis=1)).max(axis=-1)
         presence = _unit((rise_db - _STEADY_DB) / (_SPEECH_DB - _STEADY_DB))
-        held = self._presence.windows(presence).max(axis=1)
+        stirs = presence.copy()
+        if not self._started:
+            # At first, too little has been heard to tell a steady room from a held vowel.
+            stirs[0], self._started = level_db[0] > _SILENT_DB, True
+        held = self._stirs.windows(stirs).max(axis=1)
         awake = np.maximum(held, self._awake.windows(held).mean(axis=1))
 
         peak_db = np.empty_like(level_db)
