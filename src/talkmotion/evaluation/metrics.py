@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import inf
 
 from talkmotion.arrays import Array
-from talkmotion.evaluation import agreement, appearance, articulation, realism
+from talkmotion.evaluation import agreement, appearance, articulation, expression, realism
 from talkmotion.evaluation.metric import Metric
 from talkmotion.evaluation.pairs import Pair
 
@@ -124,6 +124,7 @@ for _index, _name in enumerate(AXES):
 METRIC_TARGETS: dict[str, str] = {}
 """The metrics that have a meaning for one target only."""
 
-for _target, _module in {"appearance": appearance, "articulators": articulation}.items():
+_OF_THE_FACE = {"appearance": appearance, "articulators": articulation, "expression": expression}
+for _target, _module in _OF_THE_FACE.items():
     METRICS |= _module.METRICS
     METRIC_TARGETS |= dict.fromkeys(_module.METRICS, _target)

@@ -129,7 +129,7 @@ def _claims(verdicts: Verdicts) -> Iterator[Finding]:
     tally = Counter(found.verdict for _, _, found in verdicts.claims)
     seeds = max(found.seeds for _, _, found in verdicts.claims)
     yield (
-        f"{tally['holds']} of the papers' {counted(len(verdicts.claims), 'claim')} "
+        f"{tally['holds']} of the {counted(len(verdicts.claims), 'claim')} "
         f"{'holds' if tally['holds'] == 1 else 'hold'} on this corpus.",
         f"Reversed: {tally['reversed']}. Inconclusive: {tally['inconclusive']}. Each run was "
         f"trained with {counted(seeds, 'seed')}"

@@ -12,6 +12,7 @@ from talkmotion.speech.frames import SAMPLE_RATE_HZ, blockwise, windows, with_de
 from talkmotion.speech.lsf import lsf
 from talkmotion.speech.phones import one_hot
 from talkmotion.speech.pitch import continuous_log_f0
+from talkmotion.speech.pretrained import fbank_wav2vec2
 from talkmotion.speech.spectral import fbank, log_energy, mfcc
 
 _WAVEFORM_RATE_HZ = 4000
@@ -42,6 +43,7 @@ FEATURE_SETS: dict[str, Callable[[Speech], Frames]] = {
     "e_f0": lambda speech: with_deltas(_energy_f0(speech)),
     "fbank_e_f0": lambda speech: np.hstack([_fbank(speech), _energy_f0(speech)]),
     "waveform": _waveform,
+    "fbank_wav2vec2": fbank_wav2vec2,
     "lsf": lsf,
     "phones": one_hot,
     "voicing": lambda speech: (speech.f0_hz > 0)[:, None],
