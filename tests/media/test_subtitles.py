@@ -10,7 +10,8 @@ from talkmotion.media.download_subtitles import save_subtitles
 
 QUICK = DownloadSettings(pause_s=0, retries=1)
 PAGE = """<html><title>Talk</title><video src="/talk.mp4">
-<track kind="subtitles" srclang="de" src="/de.vtt"><track kind="subtitles" srclang="en" src="/en.vtt">
+<track kind="subtitles" srclang="de" src="/de.vtt">
+<track kind="subtitles" srclang="en" src="/en.vtt">
 </video></html>"""
 
 

@@ -82,13 +82,7 @@ def test_a_long_clip_is_as_good_and_has_no_seams(trained):
 
 
 def test_the_hmm_gives_an_unseen_phone_the_shape_of_its_kind():
-    model = fitted(
-        "phone_hmm",
-        TrainingData(
-            *(examples(s, 24, phones=("M", "P", "AA", "UW")) for s in (0, 1)), DATA.silence
-        ),
-    )
-    assert error(model, examples(4, 4, phones=("B", "AA", "UW"))) < 0.2
+    assert error(fitted("phone_hmm"), examples(4, 4, phones=("B", "AA", "UW"))) < 0.2
 
 
 def test_refinement_lowers_the_error_of_generation():

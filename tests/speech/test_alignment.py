@@ -129,6 +129,7 @@ def test_only_a_changed_transcript_is_aligned_again(stage, spoken, tmp_path):
     ("name", "text", "reason"),
     [
         ("a.txt", " ".join(OTHER), "does not match"),
+        ("a.txt", "Please", "does not match"),
         ("a.TextGrid", "ooBinaryFile", "not a whole TextGrid"),
         ("a.lab", "0 30 aa", "after the sound ends"),
         ("a.lab", "0 0.4 sil\n0.4 0.5 p", "does not match"),

@@ -39,7 +39,7 @@ def test_text_becomes_the_words_that_are_said(written, said):
 
 @given(st.text() | st.text("0123456789,.:$'sthnd ٣²"))
 def test_any_text_gives_words_that_can_be_pronounced(text):
-    letters = {letter: "EY" for letter in "abcdefghijklmnopqrstuvwxyz"}
+    letters = dict.fromkeys("abcdefghijklmnopqrstuvwxyz", "EY")
     for word in spoken_words(text):
         assert re.fullmatch("[a-z']+", word)
         phones = guess_phones(word, letters.get).split()

@@ -62,7 +62,7 @@ def align(sound: Sound, words: Sequence[str] = (), spans: Sequence[slice] = ()) 
         for part in _cut_at_pauses(level_db, *span.indices(len(level_db))[:2]):
             if not speaking[part].any():
                 continue
-            piece = Piece(sound[part.start * HOP_SAMPLES : part.stop * HOP_SAMPLES])
+            piece = Piece(sound[part.start * HOP_SAMPLES : part.stop * HOP_SAMPLES], speaking[part])
             fitted = text.fit(piece, last=part.stop == len(level_db))
             if _worst_fit(fitted) < _GOOD_FIT:
                 heard = piece.force(piece.recognise(english_recogniser()))

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from talkmotion.arrays import Array, Samples
-from talkmotion.speech.frames import HOP_SAMPLES, frame_count
-from talkmotion.speech.labels import PHONES, Segment
+from talkmotion.arrays import Array, Mask, Samples
+from talkmotion.speech.frames import HOP_SAMPLES
+from talkmotion.speech.labels import PHONES, SILENCE, Segment
 from talkmotion.speech.spelling import guess_phones
 
 Recogniser = Any
@@ -25,6 +25,8 @@ _DITHER = 2.0
 # One narrow pass. The phones of a near miss look much the same on the lips.
 _SEARCH = {"fwdflat": False, "bestpath": False, "maxhmmpf": 3000, "maxwpf": 5, "loglevel": "FATAL"}
 _LINE_WORDS = 20
+_LONGEST_PHONE_FRAMES = 25
+_MISFIT = -60.0
 _GUESSED: set[str] = set()
 
 
@@ -45,8 +47,8 @@ class Fitted:
 class Piece:
     """Sound of some seconds: the search for states grows with the square of its length."""
 
-    def __init__(self, sound: Samples) -> None:
-        self._frames = frame_count(len(sound))
+    def __init__(self, sound: Samples, speaking: Mask) -> None:
+        self._speaking = speaking
         after = -len(sound) % HOP_SAMPLES + _AFTER_SAMPLES
         padded = np.pad(np.nan_to_num(sound), (_BEFORE_SAMPLES, after))
         loud = padded * (_PEAK / max(float(np.abs(padded).max()), 1e-4))
@@ -81,7 +83,7 @@ class Piece:
             self._decode(aligner)
         except RuntimeError:
             return None
-        found, segments, fit = [], [], np.zeros(self._frames)
+        found, segments, fit = [], [], np.zeros(len(self._speaking))
         for word in aligner.get_alignment():
             if _is_word(word.name):
                 found.append(Word(_spelling(word.name), word.start, word.start + word.duration))
@@ -90,7 +92,12 @@ class Piece:
                 if phone.name in PHONES:
                     lengths = tuple(state.duration for state in phone)
                     segments.append(Segment(phone.name, phone.start, lengths))
-        return Fitted(found, segments, fit)
+        # A text of few words has few states to try, so the best of them proves little.
+        unexplained = self._speaking.copy()
+        for each in segments:
+            if each.phone != SILENCE:
+                unexplained[each.start : min(each.stop, each.start + _LONGEST_PHONE_FRAMES)] = False
+        return Fitted(found, segments, np.where(unexplained, np.minimum(fit, _MISFIT), fit))
 
     def _decode(self, decoder: Any) -> None:
         # Forget the last sound's noise, or labels would depend on the order of the sources.
