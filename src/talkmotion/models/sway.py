@@ -21,6 +21,7 @@ _MEMORY_STEPS = 36
 _BUMPS = ((0, 8), (2, 12), (5, 17), (9, 25), (14, 36))
 _ORDER, _FOLDS = 10, 5
 _PENALTIES = np.geomspace(0.003, 100, 10)
+_FORGETTING_STEPS, _LIMIT_SPREADS = 150, 4.0
 _MOST_REFLECTION = 0.9995
 _SETTLING_STEPS, _SIMULATED_STEPS = 150, 20_000
 _PAUSE_VARIANCE, _PRIOR_STEPS = (0.3, 2.0), 50
@@ -55,6 +56,22 @@ class Cues:
         return _SMOOTHING @ self._past.windows(prosody)
 
 
+class Drive:
+    """The part of each key that the speech decides."""
+
+    def __init__(self, fitted: Mapping[str, Array]) -> None:
+        self._filter, self._usual, self._limit = fitted["filter"], fitted["usual"], fitted["limit"]
+        self._lasting = np.zeros(len(self._limit))
+
+    def __call__(self, cues: Array) -> Frames:
+        pull = (cues.reshape(len(cues), -1) - self._usual) @ self._filter
+        # Whatever lasts, such as silence or another microphone, must not hold the head aside.
+        for step in pull:
+            step -= self._lasting
+            self._lasting += step / _FORGETTING_STEPS
+        return self._limit * np.tanh(pull / self._limit)
+
+
 class Wander:
     """The autoregression. It starts in its steady state, as if it had always run."""
 
@@ -80,13 +97,18 @@ class Sway:
     """One take, a piece at a time."""
 
     def __init__(self, fitted: Mapping[str, Array], random: np.random.Generator) -> None:
-        self._fitted, self._wander, self._keys = fitted, Wander(fitted, random), Past(3)
+        self._drive, self._wander = Drive(fitted), Wander(fitted, random)
+        self._rest, self._keys = fitted["rest"], Past(3)
 
     def move(self, cues: Array) -> Frames:
         """(frames, channels) of the moment `LEAD_STEPS` before the sound."""
-        driven = cues.reshape(len(cues), -1) @ self._fitted["filter"] + self._fitted["rest"]
-        keys = driven + self._wander(speaking(cues))
-        return (_SPLINE @ self._keys.windows(keys)).reshape(STEP_FRAMES * len(cues), -1)
+        keys = self._rest + self._drive(cues) + self._wander(speaking(cues))
+        return in_between(self._keys.windows(keys))
+
+
+def in_between(keys: Array) -> Frames:
+    """The frames of each step, from the (steps, 4, channels) keys around it."""
+    return (_SPLINE @ keys).reshape(STEP_FRAMES * len(keys), -1)
 
 
 def speaking(cues: Array) -> Array:
@@ -99,14 +121,15 @@ def fit_sway(cues: Sequence[Sequence[Array]], keys: Sequence[Frames]) -> dict[st
     as recorded and then for any number of augmented copies."""
     flat = [[clip.reshape(len(clip), -1) for clip in copy] for copy in cues]
     centred = [clip - clip.mean(axis=0) for clip in keys]
-    filter_ = _ridge(flat, centred)
-    driven = [clip @ filter_ for clip in flat[0]]
+    fitted = {"filter": _ridge(flat, centred), "usual": np.concatenate(flat[0]).mean(axis=0)}
+    spread = (np.concatenate(flat[0]) @ fitted["filter"]).std(axis=0)
+    fitted["limit"] = _LIMIT_SPREADS * spread + 1e-9
+    driven = [Drive(fitted)(clip) for clip in cues[0]]
     left = [real - part + part.mean(axis=0) for real, part in zip(centred, driven, strict=True)]
     reflections, innovations = burg(left, _ORDER)
     voiced = [speaking(clip) for clip in cues[0]]
-    fitted = {
-        "filter": filter_,
-        "rest": np.concatenate(keys).mean(axis=0) - np.concatenate(driven).mean(axis=0),
+    fitted |= {
+        "rest": np.concatenate(keys).mean(axis=0),
         "reflections": reflections,
         "variance": np.concatenate(left).var(axis=0),
         **_innovations(innovations, np.concatenate([clip[_ORDER:] for clip in voiced])),

@@ -21,7 +21,7 @@ _SILENT_DB = -60.0
 """A little above the rounding noise of 16-bit sound."""
 _FLOOR_STEPS, _HOLD_STEPS, _FADE_STEPS = 60, 22, 4
 _THIRDS = (0, 6, 12)
-_STEADY_DB, _SPEECH_DB = 5.5, 8.5
+_STEADY_DB, _SPEECH_DB = 6.5, 9.0
 _PROSODY_DEPTH_DB = 30.0
 
 

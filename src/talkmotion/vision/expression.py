@@ -110,8 +110,7 @@ class Calibration:
             found[name] *= 1 - sealed
         found["mouthClose"] = found["jawOpen"] * sealed
         found["mouthFunnel"] = 0.8 * found["mouthPucker"] * _between(lengths[:, _GAP], 1, 6)
-        open_share = lengths[:, _EYE] / max(rest_mm[_EYE], 1.0)
-        found["eyeBlink"] = _between(open_share, _EYE_OPEN, _EYE_SHUT)
+        found["eyeBlink"] = _shut(lengths, rest_mm)
         weights = np.zeros((len(lengths), len(SHAPES)), np.float32)
         for name in MEASURED:
             weights[:, SHAPES.index(name)] = found[name.removesuffix("Left").removesuffix("Right")]
@@ -145,6 +144,12 @@ def _rest_near(speaker_mm: Array, lengths: Frames) -> Array:
 
 def _movements_mm(lengths: Frames, rest_mm: Array) -> dict[str, Array]:
     height, _, chin, upper, width, corners, inner_brow, outer_brow, _ = (lengths - rest_mm).T
+    # The network lifts the brows in a blink, so they are bridged across it.
+    if len(seen := np.flatnonzero(_shut(lengths, rest_mm) < 0.25)):
+        frames = np.arange(len(lengths))
+        inner_brow, outer_brow = (
+            np.interp(frames, seen, b[seen]) for b in (inner_brow, outer_brow)
+        )
     return {
         # The chin alone is too poorly tracked to stand for the jaw.
         "jawOpen": (1 - _CHIN_SHARE) * height + _CHIN_SHARE * chin,
@@ -158,6 +163,10 @@ def _movements_mm(lengths: Frames, rest_mm: Array) -> dict[str, Array]:
         "browOuterUp": outer_brow,
         "browDown": -(inner_brow + outer_brow) / 2,
     }
+
+
+def _shut(lengths: Frames, rest_mm: Array) -> Array:
+    return _between(lengths[:, _EYE] / max(rest_mm[_EYE], 1.0), _EYE_OPEN, _EYE_SHUT)
 
 
 def _between(values: Array, zero: float, one: float) -> Array:
