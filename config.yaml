@@ -297,16 +297,16 @@ models:
   modern:
     hidden: {quick: 96, paper: 192}
     layers: 4
-    dropout: 0.1
+    dropout: 0.15
     # Train on other voices, rooms, microphones and noise too, simulated from the mel bands.
     augment: true
-    epochs: {quick: 50, paper: 150}
+    epochs: {quick: 45, paper: 150}
     patience: null
     # An example is an excerpt of 3.2 s. There is one for each second of footage.
     epoch_size: {quick: 1000, paper: null}
     batch: 16
-    rate: 0.002
-    rate_decay: {quick: 0.95, paper: 0.98}
+    rate: 0.003
+    rate_decay: {quick: 0.935, paper: 0.98}
 
 # Settings of single runs, which win over everything above. For example:
 #   runs: {ding2014_best: {hidden: 200}}
