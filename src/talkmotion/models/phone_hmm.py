@@ -83,7 +83,8 @@ class PhoneHMM(Model):
                 error += side.errors(value, path, real[:, value]) / self.outputs
         kept = int(errors[1].argmin())
         self.fitted["means"] = paths[kept]
-        self.curves.append(Curve("Minimum generation error", *errors.tolist(), kept + 1))
+        losses, held_out = errors.tolist()
+        self.curves.append(Curve("Minimum generation error", losses, held_out, kept + 1))
 
 
 class _Tracks:

@@ -2,7 +2,7 @@
 
 The sound is cut at pauses. Each piece is aligned to its own part of the transcript, and is
 recognised instead where the transcript has no part that fits. So one piece's fault never
-spreads to the next, and memory does not grow with the length.
+spreads to the next, and only one piece's sound is in memory.
 """
 
 from collections.abc import Iterator, Sequence
@@ -32,7 +32,7 @@ _FIT_FRAMES = 100
 # The worst second of the right words scores about -15 to -30, and of wrong ones -35 to -70.
 _GOOD_FIT = -32.0
 # Recognised words were chosen to fit, so even a true transcript scores a little below them.
-_RECOGNISER_LEAD = 15.0
+_RECOGNISER_LEAD = 20.0
 # Nobody says more in one piece.
 _MOST_WORDS = 80
 _SLACK_WORDS = 8
@@ -64,9 +64,9 @@ def align(sound: Sound, words: Sequence[str] = (), spans: Sequence[slice] = ()) 
                 continue
             piece = Piece(sound[part.start * HOP_SAMPLES : part.stop * HOP_SAMPLES], speaking[part])
             fitted = text.fit(piece, last=part.stop == len(level_db))
-            if _worst_fit(fitted) < _GOOD_FIT:
+            if not _fits(fitted):
                 heard = piece.force(piece.recognise(english_recogniser()))
-                if fitted is None or _worst_fit(heard) > _worst_fit(fitted) + _RECOGNISER_LEAD:
+                if fitted is None or (heard and _worst(fitted.fit - heard.fit) < -_RECOGNISER_LEAD):
                     fitted = heard
                     found.recognised.append(part)
             if fitted is not None:
@@ -78,22 +78,22 @@ def _cut_at_pauses(level_db: Array, start: int, stop: int) -> Iterator[slice]:
     quiet = scipy.ndimage.uniform_filter1d(level_db[start:stop], _PAUSE_FRAMES)
     at = 0
     while len(quiet) - at > _LONGEST_FRAMES:
-        first, last = (
-            at + _SHORTEST_FRAMES,
-            min(at + _LONGEST_FRAMES, len(quiet) - _SHORTEST_FRAMES),
-        )
+        first = at + _SHORTEST_FRAMES
+        last = min(at + _LONGEST_FRAMES, len(quiet) - _SHORTEST_FRAMES)
         cut = first + int(quiet[first:last].argmin())
         yield slice(start + at, start + cut)
         at = cut
     yield slice(start + at, stop)
 
 
-def _worst_fit(fitted: Fitted | None) -> float:
+def _fits(fitted: Fitted | None) -> bool:
+    return fitted is not None and _worst(fitted.fit) >= _GOOD_FIT
+
+
+def _worst(fit: Array) -> float:
     """Of any one second, so that a missing phrase does not vanish in the mean."""
-    if fitted is None:
-        return -np.inf
-    span = min(_FIT_FRAMES, len(fitted.fit))
-    return float(np.convolve(fitted.fit, np.ones(span) / span, "valid").min())
+    span = min(_FIT_FRAMES, len(fit))
+    return float(np.convolve(fit, np.ones(span) / span, "valid").min())
 
 
 class _Text:
@@ -106,11 +106,11 @@ class _Text:
         """Go on where the piece before ended. If that fits badly, look through the whole text."""
         ahead = self._words[self._next : self._next + _MOST_WORDS]
         onward = piece.force(ahead, tail=0 if last else len(ahead))
-        if _worst_fit(onward) >= _GOOD_FIT or not self._words:
+        if _fits(onward) or not self._words:
             return self._advance(onward, self._next)
         first, stop = self._passage_of(piece)
         found = piece.force(self._words[first:stop], 2 * _SLACK_WORDS, 2 * _SLACK_WORDS)
-        if _worst_fit(found) > _worst_fit(onward):
+        if found and (onward is None or found.fit.mean() > onward.fit.mean()):
             return self._advance(found, first)
         return self._advance(onward, self._next)
 

@@ -20,7 +20,7 @@ def one_hot(speech: Speech) -> Frames:
     if labels is None:
         labels = labels_of(align(speech.sound).segments, len(speech.speaking))
     frames = np.zeros((len(labels), WIDTH), np.float32)
-    np.put_along_axis(frames, labels + _FIRST_COLUMNS, 1, axis=1)
+    frames[np.arange(len(labels))[:, None], labels + _FIRST_COLUMNS] = 1
     return frames
 
 
