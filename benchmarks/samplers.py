@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import torch
 from torch import nn
+from torch.nn.functional import dropout
 
 from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.evaluation.metrics import METRICS
@@ -31,7 +32,7 @@ def autoregressive(cues, keys):
 
 
 def denoiser(cues, keys, path):
-    """A network for the next key's departure from constant speed.
+    """A network for what a linear prediction of the next key misses.
 
     `path(t)` gives the weights of data and noise at time t, and their derivatives.
     """
@@ -40,7 +41,12 @@ def denoiser(cues, keys, path):
     windows = torch.tensor(np.concatenate(rows))
     heard = torch.tensor(np.concatenate([c[PAST:].reshape(len(c) - PAST, -1) for c in cues]))
     speed, push = windows.diff().std(), windows.diff(n=2).std()
-    goals = windows.diff(n=2)[..., -1] / push
+    # Left to learn the linear part too, the networks drift off on minutes of footage.
+    by_axis = windows.double().transpose(0, 1)
+    taps = torch.linalg.lstsq(by_axis[..., :-1], by_axis[..., -1:]).solution[..., 0].float()
+    missed = windows[..., -1] - (windows[..., :-1] * taps).sum(dim=-1)
+    miss = missed.std(dim=0)
+    goals = missed / miss
 
     def given(past, cue):
         parts = past[..., -1], past.diff() / speed, past.diff(n=2) / push, cue
@@ -52,7 +58,7 @@ def denoiser(cues, keys, path):
     for update in range(UPDATES):
         at, t = torch.randint(len(goals), (BATCH,)), torch.rand(BATCH, 1)
         (a, b, da, db), noise = path(t), torch.randn(BATCH, 3)
-        guess = network(torch.cat([known[at], a * goals[at] + b * noise, t], dim=1))
+        guess = network(torch.cat([dropout(known[at], 0.2), a * goals[at] + b * noise, t], dim=1))
         (guess - da * goals[at] - db * noise).square().mean().backward()
         optimiser.rate = 0.003 * (1 - update / UPDATES)
         optimiser.step()
@@ -64,7 +70,7 @@ def denoiser(cues, keys, path):
             condition, x = given(past, cue.expand(TAKES, -1, -1)), torch.randn(TAKES, 3)
             for t in (torch.arange(SOLVER_STEPS) + 0.5) / SOLVER_STEPS:
                 x += network(torch.cat([condition, x, t.expand(TAKES, 1)], dim=1)) / SOLVER_STEPS
-            drawn.append(2 * past[..., -1] - past[..., -2] + push * x)
+            drawn.append((past * taps).sum(dim=-1) + miss * x)
             past = torch.cat([past[..., 1:], drawn[-1][..., None]], dim=2)
         takes = np.pad(size * torch.stack(drawn, dim=1).numpy(), ((0, 0), (3, 0), (0, 0)), "edge")
         around = np.arange(len(clip))[:, None] + np.arange(4)

@@ -88,7 +88,8 @@ class Lips:
 
     def move(self, heard: Heard, features: Frames) -> Frames:
         """(frames, channels) of the moment `LEAD_FRAMES` before the features."""
-        steps = forward(self._weights, self._inputs(heard, features), self._pasts)
+        # As a stack of single rows, a step's products round alike however many steps come at once.
+        steps = forward(self._weights, self._inputs(heard, features)[:, None], self._pasts)
         frames = seamless(self._frames.before(steps.reshape(len(features), -1)))
         awake = self._awake.before(heard.awake)
         fading = np.interp(np.arange(1, len(frames) + 1) / STEP_FRAMES, range(len(awake)), awake)

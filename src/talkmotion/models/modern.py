@@ -66,9 +66,7 @@ class Modern(Model):
 
     def sample(self, features: Frames, seed: int) -> Frames:
         take = _Take(self, seed)
-        blocks = range(0, len(features), _BLOCK_FRAMES)
-        parts = [take.advance(features[first : first + _BLOCK_FRAMES]) for first in blocks]
-        return np.concatenate([*parts, take.finish()])
+        return np.concatenate([take.advance(features), take.finish()])
 
     def stream(self, seed: int) -> "Stream | None":
         """The take that `sample` gives for this seed. Pretrained features cannot stream."""
@@ -123,7 +121,9 @@ class _Take:
         self._last, self._owed = features[-1:], self._owed + len(features)
         if short := -len(features) % STEP_FRAMES:
             features = np.pad(features, ((0, short), (0, 0)), mode="edge")
-        return self._move(features)
+        blocks = range(0, len(features), _BLOCK_FRAMES)
+        parts = [self._move(features[first : first + _BLOCK_FRAMES]) for first in blocks]
+        return np.concatenate([_no_frames(), *parts])
 
     def finish(self) -> Frames:
         if not self._owed:
@@ -148,7 +148,7 @@ class _Take:
 class Stream:
     """Takes 16 kHz sound in chunks of any size, and gives `performance` frames, 100 a second.
 
-    It always works one step at a time, so the frames are the same, bit for bit, however the
+    Each step is worked out by itself, so the frames are the same, bit for bit, however the
     sound is cut.
     """
 
@@ -168,19 +168,20 @@ class Stream:
         sound = np.concatenate([self._sound, samples])
         needed = (_MARGIN_FRAMES + STEP_FRAMES - 1) * HOP_SAMPLES + _HALF_WINDOW_SAMPLES
         starts = range(0, len(sound) - needed + 1, STEP_FRAMES * HOP_SAMPLES)
-        parts = [self._advance(sound[start : start + needed], STEP_FRAMES) for start in starts]
+        bands = [_bands(sound[start : start + needed], STEP_FRAMES) for start in starts]
         self._sound = sound[len(starts) * starts.step :].copy()
-        return np.concatenate([_no_frames(), *parts])
+        return self._take.advance(np.concatenate(bands)) if bands else _no_frames()
 
     def finish(self) -> Frames:
         """The remaining frames, which make `frame_count` of the whole sound."""
         left = frame_count(len(self._sound)) - _MARGIN_FRAMES
-        parts = [self._advance(self._sound, left)] if left > 0 and not self._finished else []
-        self._finished = True
+        unheard, self._finished = left > 0 and not self._finished, True
+        parts = [self._take.advance(_bands(self._sound, left))] if unheard else []
         return np.concatenate([*parts, self._take.finish()])
 
-    def _advance(self, sound: Samples, frames: int) -> Frames:
-        return self._take.advance(fbank(sound)[_MARGIN_FRAMES : _MARGIN_FRAMES + frames])
+
+def _bands(sound: Samples, frames: int) -> Frames:
+    return fbank(sound)[_MARGIN_FRAMES : _MARGIN_FRAMES + frames]
 
 
 def _part(fitted: Mapping[str, Array], prefix: str) -> dict[str, Array]:

@@ -64,7 +64,7 @@ class Drive:
         self._lasting = np.zeros(len(self._limit))
 
     def __call__(self, cues: Array) -> Frames:
-        pull = (cues.reshape(len(cues), -1) - self._usual) @ self._filter
+        pull = _row_by_row(cues.reshape(len(cues), -1) - self._usual, self._filter)
         # Whatever lasts, such as silence or another microphone, must not hold the head aside.
         for step in pull:
             step -= self._lasting
@@ -84,7 +84,8 @@ class Wander:
         self(np.full(_SETTLING_STEPS, 0.5))
 
     def __call__(self, speaking: Array) -> Frames:
-        noise = self._random.standard_normal((len(speaking), len(self._mixing))) @ self._mixing
+        noise = self._random.standard_normal((len(speaking), len(self._mixing)))
+        noise = _row_by_row(noise, self._mixing)
         noise *= np.sqrt(self._pause + (1 - self._pause) * speaking[:, None])
         keys = np.concatenate([self._last, noise])
         for step in range(len(noise)):
@@ -149,6 +150,11 @@ def burg(clips: Sequence[Frames], order: int) -> tuple[Array, Frames]:
         reflections[lag] = share = np.clip(share, -_MOST_REFLECTION, _MOST_REFLECTION)
         forward, backward = forward - share * backward, backward - share * forward
     return reflections, forward[place >= order]
+
+
+def _row_by_row(rows: Frames, matrix: Array) -> Frames:
+    """Their product, rounded alike however many rows come at once."""
+    return (rows[:, None] @ matrix)[:, 0]
 
 
 def _taps(reflections: Array) -> Array:

@@ -49,7 +49,9 @@ def _network() -> Any:
     # It would list the layers that are left out on purpose.
     transformers.logging.set_verbosity_error()
     try:
-        return transformers.Wav2Vec2Model.from_pretrained(MODEL, num_hidden_layers=_LAYERS).eval()
+        # With kernels, it may fetch code from the hub and run it.
+        options = {"num_hidden_layers": _LAYERS, "use_kernels": False}
+        return transformers.Wav2Vec2Model.from_pretrained(MODEL, **options).eval()
     except OSError as error:
         raise TalkmotionError(
             f"{MODEL}: cannot be fetched from Hugging Face ({error}). Connect to the network for "
