@@ -11,7 +11,6 @@ from talkmotion.models.trained import Trained
 from talkmotion.speech.analysis import analyse
 from talkmotion.speech.feature_sets import extract
 from talkmotion.speech.frames import FRAME_RATE_HZ, HOP_SAMPLES, frame_count
-from talkmotion.speech.labels import labels_of, segments_of
 
 BLOCK_FRAMES = 30 * FRAME_RATE_HZ
 # More than half of every model's context, so that a block's edge effects are thrown away.
@@ -22,7 +21,7 @@ _FADE_FRAMES = FRAME_RATE_HZ
 def predict_in_blocks(trained: Trained, voice: Voice, seed: int) -> Iterator[Frames]:
     """The model's own target, in order. Each block fades into the next, so no seam shows."""
     total = frame_count(len(voice.sound))
-    labels = None if voice.phones is None else labels_of(segments_of(voice.phones), total)
+    labels = voice.labels() if trained.features == "phones" else None
     tail = np.zeros((0, trained.model.outputs))
     for first in range(0, total, BLOCK_FRAMES):
         start = max(first - _MARGIN_FRAMES, 0)

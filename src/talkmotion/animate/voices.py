@@ -12,11 +12,14 @@ import scipy
 import soundfile
 
 from talkmotion.arrays import Array, Samples, Sound
+from talkmotion.corpus.labelling import label
 from talkmotion.corpus.sound import StoredSound
+from talkmotion.corpus.source import Source
+from talkmotion.corpus.transcripts import transcript_of
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.decode import extract_sound
-from talkmotion.speech.frames import SAMPLE_RATE_HZ
-from talkmotion.speech.labels import Timed
+from talkmotion.speech.frames import SAMPLE_RATE_HZ, frame_count
+from talkmotion.speech.labels import Labels, Timed, labels_of, segments_of
 from talkmotion.storage import atomic
 
 _BLOCK_SAMPLES = 60 * SAMPLE_RATE_HZ
@@ -34,6 +37,14 @@ class Voice:
     sound: Sound
     phones: Sequence[Timed] | None = None
     """Where they are known without listening."""
+    file: Path | None = None
+
+    def labels(self) -> Labels:
+        """From the known phones, else from a transcript beside the file, else by recognition."""
+        if self.phones is not None:
+            return labels_of(segments_of(self.phones), frame_count(len(self.sound)))
+        source = Source(str(self.file or "The sound"), self.file or Path())
+        return label(source, transcript_of(source) if self.file else None, self.sound)[0]
 
 
 Speaker = str | Path | Text | Array
@@ -55,7 +66,7 @@ def heard(speech: Speaker) -> Iterator[Voice]:
                 extract_sound(Path(speech), Path(scratch) / "audio.wav", math.inf)
             except TalkmotionError as error:
                 raise TalkmotionError(f"{speech}: {str(error).rstrip('.')}.") from None
-            yield _not_empty(Voice(StoredSound(Path(scratch))), str(speech))
+            yield _not_empty(Voice(StoredSound(Path(scratch)), file=Path(speech)), str(speech))
 
 
 def save_sound(path: Path, sound: Sound) -> None:

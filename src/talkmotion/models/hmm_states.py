@@ -7,10 +7,9 @@ from typing import Self
 import numpy as np
 
 from talkmotion.arrays import Array, Frames
-from talkmotion.errors import TalkmotionError
 from talkmotion.models.state_tying import triphone_numbers
 from talkmotion.speech.labels import CURRENT, PHONES, STATE
-from talkmotion.speech.phones import WIDTH, labels_in
+from talkmotion.speech.phones import labels_in, require_phones
 
 HMM_STATES = 5
 # However long a pause is, the mouth moves near its ends. The rest falls to the middle state.
@@ -30,10 +29,7 @@ class Phones:
 
     @classmethod
     def of(cls, features: Sequence[Frames]) -> Self:
-        if features[0].shape[1] != WIDTH:
-            raise TalkmotionError(
-                'The family "phone_hmm" needs phone labels. Give its run "features: phones".'
-            )
+        require_phones(features[0].shape[1], "phone_hmm")
         labels = np.concatenate([labels_in(clip) for clip in features])
         triphones = triphone_numbers(labels)
         new = (np.diff(triphones, prepend=-1) != 0) | (np.diff(labels[:, STATE], prepend=0) < 0)

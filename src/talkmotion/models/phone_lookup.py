@@ -4,19 +4,15 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from talkmotion.arrays import Frames
-from talkmotion.errors import TalkmotionError
 from talkmotion.models.base import Model, TrainingData
 from talkmotion.speech.labels import CURRENT, PHONES
-from talkmotion.speech.phones import WIDTH, labels_in
+from talkmotion.speech.phones import labels_in, require_phones
 
 
 class PhoneLookup(Model):
     def fit(self, data: TrainingData, seed: int, device: str = "auto") -> None:
         """A phone's shape is its mean. One that never occurs gets the mean of all frames."""
-        if self.inputs != WIDTH:
-            raise TalkmotionError(
-                'The family "phone_lookup" needs phone labels. Give its run "features: phones".'
-            )
+        require_phones(self.inputs, "phone_lookup")
         counted = np.concatenate(data.train.counted)
         phones = np.concatenate([labels_in(c)[:, CURRENT] for c in data.train.features])[counted]
         motion = np.concatenate(data.train.motion)[counted]

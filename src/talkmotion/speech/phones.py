@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from talkmotion.arrays import Frames
+from talkmotion.errors import TalkmotionError
 from talkmotion.speech.alignment import align
 from talkmotion.speech.analysis import Speech
 from talkmotion.speech.labels import PHONES, STATES, Labels, Timed, labels_of, segments_of
@@ -33,3 +34,10 @@ def labels_in(features: Frames) -> Labels:
 def with_phones(speech: Speech, phones: Iterable[Timed]) -> Speech:
     """Label speech whose phones and their times are known, as a synthetic voice's are."""
     return replace(speech, phones=labels_of(segments_of(phones), len(speech.speaking)))
+
+
+def require_phones(width: int, family: str) -> None:
+    if width != WIDTH:
+        raise TalkmotionError(
+            f'The family "{family}" needs phone labels. Give its run "features: phones".'
+        )

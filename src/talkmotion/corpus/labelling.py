@@ -1,0 +1,70 @@
+"""A source's phones, from whatever of its transcript fits, and by recognition elsewhere."""
+
+import logging
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from talkmotion.arrays import Sound
+from talkmotion.corpus.source import Source
+from talkmotion.corpus.transcript_formats import Transcript, read_transcript
+from talkmotion.errors import TalkmotionError
+from talkmotion.speech.alignment import Alignment, align
+from talkmotion.speech.frames import FRAME_RATE_HZ, frame_count
+from talkmotion.speech.labels import SILENCE, Labels, Segment, labels_of, segments_of
+
+_log = logging.getLogger(__name__)
+# Less than this, beyond a ready alignment's end or the sound's, is rounding or a trimmed pause.
+_MARGIN_FRAMES = 50
+_RANGE_MARGIN_S = 2.0
+
+
+def label(source: Source, path: Path | None, sound: Sound) -> tuple[Labels, Alignment]:
+    """`path` is the transcript. The alignment covers what did not come with its own times."""
+    frames, transcript = frame_count(len(sound)), _read(source, path)
+    ready = segments_of(transcript.phones)
+    if any(each.stop > frames + _MARGIN_FRAMES and each.phone != SILENCE for each in ready):
+        _log.warning(f"{path}: its phones go on after the sound ends, so its times are not used.")
+        ready = []
+    spans = _uncovered(ready, frames) if ready else _wanted(source, frames)
+    found = align(sound, [] if ready else transcript.words, spans) if spans else Alignment()
+    if found.recognised and (ready or transcript.words):
+        _log.warning(
+            f"{path}: does not match {recognised_s(found):.0f} s of the speech, first at "
+            f"{found.recognised[0].start / FRAME_RATE_HZ:.0f} s. That speech is recognised instead."
+        )
+    return labels_of(ready + found.segments, frames), found
+
+
+def recognised_s(alignment: Alignment) -> float:
+    return sum(part.stop - part.start for part in alignment.recognised) / FRAME_RATE_HZ
+
+
+def _read(source: Source, path: Path | None) -> Transcript:
+    if path is None:
+        _log.debug(f"{source.name}: it has no transcript, so its speech is recognised.")
+        return Transcript()
+    try:
+        return read_transcript(path)
+    except (TalkmotionError, OSError) as error:
+        _log.warning(f"{error} Until then, the speech of {source.name} is recognised.")
+        return Transcript()
+
+
+def _uncovered(ready: Sequence[Segment], frames: int) -> list[slice]:
+    first, last = min(each.start for each in ready), max(each.stop for each in ready)
+    spans = (slice(0, first), slice(last, frames))
+    return [span for span in spans if span.stop - span.start > _MARGIN_FRAMES]
+
+
+def _wanted(source: Source, frames: int) -> list[slice]:
+    """The user's ranges, widened and merged: an hour's video may be there for one minute."""
+    spans: list[slice] = []
+    for start_s, end_s in sorted(source.ranges or [(0, np.inf)]):
+        edges_s = np.array([start_s - _RANGE_MARGIN_S, end_s + _RANGE_MARGIN_S])
+        start, stop = np.clip(edges_s * FRAME_RATE_HZ, 0, frames).astype(int).tolist()
+        if spans and start <= spans[-1].stop:
+            start, stop = spans[-1].start, max(spans.pop().stop, stop)
+        spans.append(slice(start, stop))
+    return spans
