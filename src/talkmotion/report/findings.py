@@ -12,7 +12,7 @@ from talkmotion.corpus.manifest import Corpus
 from talkmotion.evaluation.pairs import ENOUGH_CLIPS
 from talkmotion.evaluation.scores import Score
 from talkmotion.evaluation.verdicts import FEWEST_CLIPS
-from talkmotion.experiments.spec import Measure
+from talkmotion.experiments.spec import DEFAULT_MODEL, Measure
 from talkmotion.report.results import Verdicts
 
 Finding = tuple[str, str]
@@ -32,6 +32,7 @@ def findings(
 ) -> list[Finding]:
     return [
         *_models(verdicts),
+        *_sampled(verdicts),
         *_face_models(verdicts),
         *_claims(verdicts),
         *_corpus(verdicts, test_motion),
@@ -82,12 +83,22 @@ def _models(verdicts: Verdicts) -> Iterator[Finding]:
             f"The same model gets {usual.value:.2f}, and {usual.chance:.2f} against the wrong "
             "clip's motion.",
         )
-    angle, speed = (results.score(best, Measure(f"{k}_spread")) for k in ("angle", "velocity"))
+    yield from _spread(verdicts, best, "The predicted head", "The same model")
+
+
+def _sampled(verdicts: Verdicts) -> Iterator[Finding]:
+    if DEFAULT_MODEL in verdicts.headline:
+        yield from _spread(verdicts, DEFAULT_MODEL, "The sampled head", "The model that animates")
+
+
+def _spread(verdicts: Verdicts, run: str, head: str, model: str) -> Iterator[Finding]:
+    measures = (Measure("angle_spread"), Measure("velocity_spread"))
+    angle, speed = (verdicts.results.score(run, measure) for measure in measures)
     if angle and speed:
         size = ("less than", "about as far as", "more than")[bisect(_LIFELIKE, angle.value)]
         yield (
-            f"The predicted head moves {size} the real one.",
-            f"The same model has {angle.value:.0%} of the real spread of angle and "
+            f"{head} moves {size} the real one.",
+            f"{model} has {angle.value:.0%} of the real spread of angle and "
             f"{speed.value:.0%} of the real spread of velocity.",
         )
 

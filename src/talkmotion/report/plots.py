@@ -109,6 +109,8 @@ def trajectories(
 @matplotlib.rc_context(STYLE)
 def bars(grid: Grid) -> bytes:
     """A panel for each column, a bar for each row."""
+    if len(grid.headings) == 1:
+        return _labelled_bars(grid)
     figure = Figure((WIDTH_IN, 2.6))
     for index, axes in enumerate(figure.subplots(1, len(grid.headings), squeeze=False)[0]):
         for place, line in enumerate(grid.lines):
@@ -117,6 +119,20 @@ def bars(grid: Grid) -> bytes:
             axes.plot([place, place], [cell.ci_low, cell.ci_high], color="#616e7c", linewidth=1)
         axes.set(title=grid.headings[index], xticks=[])
     figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=6)
+    return as_svg(figure)
+
+
+def _labelled_bars(grid: Grid) -> bytes:
+    """Rows with the same first label share a colour."""
+    figure = Figure((WIDTH_IN, 0.7 + 0.21 * len(grid.lines)))
+    axes, kinds = figure.subplots(), list(dict.fromkeys(line.labels[0] for line in grid.lines))
+    for place, line in enumerate(grid.lines):
+        cell, kind = line.cells[0], kinds.index(line.labels[0])
+        axes.barh(place, cell.value, color=COLOURS[1 + kind % (len(COLOURS) - 1)])
+        axes.plot([cell.ci_low, cell.ci_high], [place, place], color=INK, linewidth=1)
+    labels = [", ".join(filter(None, line.labels)) for line in grid.lines]
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=grid.headings[0])
     return as_svg(figure)
 
 
