@@ -9,6 +9,8 @@ choices:
   - The HMM's triphone states are tied by decision trees. Its states are timed from the speech.
   - CORR correlates the two appearance vectors of one frame, as equation 19 does.
   - RMSE is in the units of this corpus's appearance model, so only CORR compares with the paper.
+  - Each clip's mean look is taken out, since light differs between recordings. This may raise CORR.
+  - Texture is taken in the mean shape of the widest-open frames, so that the teeth get pixels.
   - PocketSphinx aligns the phones, and recognises them where there is no transcript.
 
 runs:
