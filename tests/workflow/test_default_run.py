@@ -2,15 +2,21 @@
 
 import json
 import re
+import shutil
+import subprocess
+import sys
 
 import av
 import numpy as np
 import pytest
 from running import jobs, run, table
+from scipy.signal import resample_poly
 from viewers import compile_latex, opened
 
+from talkmotion.animate import Animator, Text
 from talkmotion.config import load_config
 from talkmotion.experiments.loading import load_plan
+from talkmotion.media.decode import read_sound
 
 pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("default run")]
 
@@ -95,7 +101,94 @@ def test_the_report_opens_offline_and_shows_everything(results, tmp_path):
             video.muted = true;
             return video.play().then(() => video.duration);
         }))"""
-        assert page.evaluate(playing) == pytest.approx([8] * 3, abs=0.2)
+        assert page.evaluate(playing) == pytest.approx([8] * 6, abs=0.2)
+        assert page.locator(".unrated").count() == 2
         assert not re.search(r"\bnan\b|\bNone\b(?! of)", page.locator("main").inner_text())
         page.set_viewport_size({"width": 400, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_the_models_of_the_face_beat_chance_and_the_still_ones_do_not(results):
+    rows = [row for row in table(results / "metrics.tsv") if not row["target"].startswith("head")]
+    assert {row["target"] for row in rows} == {"appearance", "articulators", "expression"}
+    for row in (row for row in rows if row["run"] != "real"):
+        moves = PLAN.runs[row["run"]].recipe.model != "still"
+        assert (row["run_beats_chance"] == "yes") == moves, row
+
+
+def test_a_model_file_alone_animates_text_from_the_command_line(results, tmp_path):
+    shutil.copy(results / "runs/modern/seed0/model.npz", tmp_path / "her.npz")
+    command = [sys.executable, "-m", "talkmotion", "animate", "--model", "her.npz", "-o", "a.glb"]
+    words = ["--text", "Zorblat’s 42 maps!", "--save-sound", "a.wav"]
+    subprocess.run([*command, *words], cwd=tmp_path, check=True)
+    assert (tmp_path / "a.glb").read_bytes()[:4] == b"glTF"
+    assert len(read_sound(tmp_path / "a.wav")) > 16000
+
+
+@pytest.fixture(scope="module")
+def speech(results):
+    """Four seconds of speech and three of silence."""
+    return np.pad(read_sound(results / "demo/synthetic-1.mp4")[80_000:144_000], (0, 48_000))
+
+
+def test_every_family_opens_the_mouth_for_speech_and_shuts_it_after(results, speech):
+    runs = {PLAN.runs[name].recipe.model: name for name in reversed(PLAN.trained)}
+    assert len(runs) >= 12
+    for name in runs.values():
+        take = Animator.load(name, results.parent).animate(speech, fps=30)
+        assert take.rotation_rad.shape == (210, 3) and np.abs(take.rotation_rad).max() < 0.5, name
+        jaw = take.weights["jawOpen"]
+        assert jaw[:120].max() > 0.15 and jaw[150:].max() < 0.03, name
+
+
+def test_photo_real_video_says_that_it_is_synthetic(results, tmp_path):
+    Animator.load("fan2015_fbb128", results.parent).write(Text("Hello."), tmp_path / "a.mp4")
+    with av.open(tmp_path / "a.mp4") as video:
+        assert "Synthetic" in video.metadata["title"] and video.streams.audio
+
+
+@pytest.mark.parametrize("rate_hz", [16_000, 44_100])
+def test_a_stream_is_prompt_and_the_same_in_chunks_of_any_size(results, speech, rate_hz):
+    animator = Animator.load(workdir=results.parent)
+    sound = resample_poly(speech, rate_hz, 16_000) if rate_hz != 16_000 else speech
+
+    def streamed(size):
+        stream, pieces = animator.stream(3, 60, sample_rate_hz=rate_hz), []
+        for start in range(0, len(sound), size):
+            pieces.append(stream.feed(sound[start : start + size]))
+            heard_s = min(start + size, len(sound)) / rate_hz
+            assert sum(map(len, pieces)) / 60 >= heard_s - 0.3
+        pieces.append(stream.finish())
+        return np.vstack([np.column_stack([p.rotation_rad, p.weights["jawOpen"]]) for p in pieces])
+
+    whole, take = streamed(len(sound)), animator.animate(speech, 3)
+    assert all(np.array_equal(streamed(size), whole) for size in (97, 4000))
+    assert len(whole) == len(take) == 420
+    expected = np.column_stack([take.rotation_rad, take.weights["jawOpen"]])
+    np.testing.assert_allclose(whole, expected, atol=0 if rate_hz == 16_000 else 0.1)
+
+
+def test_answers_from_the_study_page_reach_the_report(results):
+    """Last, since it changes the report. The only participant is this test."""
+    study = {"pairs": 1, "groups": 1, "group_size": 1, "length_s": 1}
+    (results.parent / "config.yaml").write_text(json.dumps({"study": study}))
+    run(results.parent, "results/study/index.html")
+    with opened(results / "study/index.html", beside=list(results.glob("study/videos/*"))) as page:
+        page.click("#start")
+        with page.expect_download(timeout=120_000) as download:
+            for _ in range(2):
+                cards = page.locator(".card").all()
+                for card in cards:
+                    card.locator(".play").click()
+                    if len(cards) == 1:
+                        card.get_by_label("No preference").check()
+                    else:
+                        card.locator("input").fill("37")
+                page.click("#next")
+        download.value.save_as(results.parent / "resources/ratings/one.json")
+    (results.parent / "resources/ratings/<b>notes.txt").write_text("no answers")
+    assert jobs(run(results.parent)) == {"report"}
+    with opened(results / "report.html") as page:
+        assert page.locator(".ratings img").count() == 2 and not page.locator(".unrated").count()
+        assert "37.0" in page.locator(".ratings", has_text="MUSHRA").inner_text()
+        assert "<b>notes.txt" in page.locator("#ratings-left-out").inner_text()
