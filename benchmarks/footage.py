@@ -22,9 +22,9 @@ def ffmpeg(*arguments: object) -> None:
     subprocess.run([*program, *map(str, arguments)], check=True)
 
 
-def track(video: Path) -> Track:
+def track(video: Path, workers: int = 1) -> Track:
     with tempfile.TemporaryDirectory() as folder:
-        return track_source(Source(video.name, video), Path(folder), TrackSettings())
+        return track_source(Source(video.name, video), Path(folder), TrackSettings(), workers)
 
 
 def spans(video: Path, tracked: Track) -> Segmentation:

@@ -2,6 +2,7 @@ import csv
 import errno
 import subprocess
 import sys
+import threading
 import wave
 
 import numpy as np
@@ -102,6 +103,14 @@ def test_a_result_does_not_depend_on_earlier_files(tmp_path, video, brief):
     np.testing.assert_array_equal(run(brief, tmp_path).rotation_rad, first.rotation_rad)
 
 
+def test_the_files_do_not_depend_on_the_number_of_workers(tmp_path, video):
+    source = Source(video.name, video, ranges=((0.2, 1.9),))
+    for workers in (1, 2):
+        track_source(source, tmp_path / str(workers), TrackSettings(), workers)
+    for name in ("track.npz", "landmarks.npz", "landmarks.bin"):
+        assert (tmp_path / "1" / name).read_bytes() == (tmp_path / "2" / name).read_bytes()
+
+
 def test_the_csv_has_a_row_a_frame_even_without_sound(tmp_path, brief):
     ffmpeg("-i", brief, "-an -c copy", tmp_path / "mute.mp4")
     track_to_csv(tmp_path / "mute.mp4", tmp_path / "pose.csv", TrackSettings())
@@ -166,8 +175,10 @@ def test_a_full_disk_is_no_verdict_on_the_file(tmp_path, brief, monkeypatch, wri
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(*writer, full)
+    threads = threading.active_count()
     with pytest.raises(OSError, match="No space"):
-        run(brief, tmp_path)
+        track_source(Source(brief.name, brief), tmp_path, TrackSettings(), workers=2)
+    assert threading.active_count() == threads
     assert not list(tmp_path.iterdir())
 
 

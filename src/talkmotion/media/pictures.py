@@ -40,6 +40,7 @@ class Picture:
             ]
             for plane in frame.planes
         ]
+        self.size_bytes = sum(plane.nbytes for plane in self._planes)
         self._turn = turn
         self._to_stored = _shown_to_stored(size, (frame.width, frame.height), tuple(turn.flat))
         full_range = frame.color_range == _FULL_RANGE or frame.format.name == "yuvj420p"
@@ -61,10 +62,11 @@ class Picture:
         sideways = xx == 0
         width, height = size[::-1] if sideways else size
         luma: Array = self._planes[0]
-        # Averaging every pixel is slow; four samples each way are enough against aliasing.
-        for times in (4, 2):
-            if luma.shape[1] > times * width:
-                luma = cv2.resize(luma, (times * width, times * height))
+        # Halving is by far the quickest way to average pixels.
+        while luma.shape[1] > 4 * width and len(luma) > 1:
+            luma = cv2.resize(luma, (luma.shape[1] // 2, luma.shape[0] // 2))
+        if luma.shape[1] > 2 * width:
+            luma = cv2.resize(luma, (2 * width, 2 * height))
         small = cv2.resize(luma, (width, height))
         shown = small.T[::yx, ::xy] if sideways else small[::yy, ::xx]
         return np.ascontiguousarray(shown)

@@ -35,13 +35,16 @@ def run(
     tracks: Path,
     manifest: Path,
     articulography: Mapping[str, Any] | None = None,
+    workers: int = 1,
 ) -> None:
     """Track what is new or changed. A file that cannot be used is recorded and passed over."""
     results, reported_at = {}, time.monotonic()
     ema = EmaSettings(**(articulography or {}))
     for count, source in enumerate(sources, 1):
         try:
-            results[source.name] = _track_once(source, TrackSettings(**settings), ema, tracks)
+            results[source.name] = _track_once(
+                source, TrackSettings(**settings), ema, tracks, workers
+            )
         except _UnusableError as error:
             _log.warning(f"{source.name}: skipped, {error}.")
             results[source.name] = {"skipped": str(error)}
@@ -52,7 +55,7 @@ def run(
 
 
 def _track_once(
-    source: Source, settings: TrackSettings, ema: EmaSettings, tracks: Path
+    source: Source, settings: TrackSettings, ema: EmaSettings, tracks: Path, workers: int
 ) -> dict[str, Any]:
     try:
         contents = [file_digest(path) for path in files_of(source)]
@@ -67,12 +70,12 @@ def _track_once(
     elif source.motion_path and "expression" in offers(source):
         outputs.append(folder / "weights.npz")
     stamp = digest_of([contents, choices(source), used, code_digest(reader)])
-    work = partial(_track, source, folder, settings, ema)
+    work = partial(_track, source, folder, settings, ema, workers)
     return once(folder / "track.json", stamp, outputs, work)
 
 
 def _track(
-    source: Source, folder: Path, settings: TrackSettings, ema: EmaSettings
+    source: Source, folder: Path, settings: TrackSettings, ema: EmaSettings, workers: int
 ) -> dict[str, Any]:
     # Imported here: a batch with nothing new in it need not start the networks.
     if "coils" in offers(source):
@@ -86,7 +89,7 @@ def _track(
     else:
         from talkmotion.vision.tracker import track_source
 
-        work = partial(track_source, source, folder, settings)
+        work = partial(track_source, source, folder, settings, workers)
     try:
         work()
     except TalkmotionError as error:

@@ -1,7 +1,8 @@
 """Finding the faces in one picture, and measuring one of them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,12 +10,14 @@ from talkmotion.arrays import Array
 from talkmotion.media.opencv import cv2
 from talkmotion.media.pictures import Picture
 from talkmotion.vision import mesh
-from talkmotion.vision.networks import CROP_PX, networks
+from talkmotion.vision.landmarker import CROP_PX, RoughMesh
+from talkmotion.vision.networks import networks
 
 # The landmark network was trained on crops with this much room around the face.
 _ROOM = 1.5
 _DETECTOR_PX = 192
 _PATCH_PX = 128
+_PATCH_TO_CROP = np.array([CROP_PX / _PATCH_PX, CROP_PX / _PATCH_PX, 1])
 # The detector is sure of faces from about this share of its image's longer side.
 _SMALLEST_SHARE = 0.07
 _SMALLEST_FACE_PX = 32
@@ -65,6 +68,8 @@ class Measurement:
     """The 3x3 map from positions in the patch to the picture's."""
     window: Window
     """Where to look next."""
+    rough: RoughMesh | None = None
+    """What `refined` needs, as long as the points of lips and eyes are rough."""
 
     def in_patch(self, indices: Array | slice) -> Array:
         """Where these points lie in the patch."""
@@ -103,15 +108,25 @@ def measure(picture: Picture, window: Window) -> Measurement | None:
     return seen
 
 
+def refined(faces: Sequence[Measurement]) -> list[Measurement]:
+    """What `measure` gave, with a closer look at lips and eyes. Several at once cost less."""
+    meshes = [face.rough for face in faces if face.rough is not None]
+    closer = []
+    for face, local in zip(
+        faces, networks().landmarks.refine(meshes) if meshes else [], strict=True
+    ):
+        points = _in_picture(local, face.from_patch / _PATCH_TO_CROP)
+        closer.append(replace(face, points=points, mouth=mesh.mouth_size(points), rough=None))
+    return closer
+
+
 def _measure_once(picture: Picture, window: Window) -> Measurement | None:
     to_picture = window.from_crop()
     crop = picture.crop(to_picture, (CROP_PX, CROP_PX))
-    found = networks().landmarks(crop)
-    if found is None:
+    rough = networks().landmarks.rough(crop)
+    if rough is None:
         return None
-    local, confidence = found
-    points = local * (window.side / CROP_PX)
-    points[:, :2] = local[:, :2] @ to_picture[:2, :2].T + to_picture[:2, 2]
+    points = _in_picture(rough.points, to_picture)
     xs, ys = points[:, 0], points[:, 1]
     left, right, top, bottom = map(float, (xs.min(), xs.max(), ys.min(), ys.max()))
     x, y, size = (left + right) / 2, (top + bottom) / 2, max(right - left, bottom - top)
@@ -120,9 +135,14 @@ def _measure_once(picture: Picture, window: Window) -> Measurement | None:
     across = points[mesh.RIGHT_EYE_CORNER] - points[mesh.LEFT_EYE_CORNER]
     following = Window(x, y, _ROOM * size, math.atan2(across[1], across[0]))
     patch = cv2.resize(cv2.cvtColor(crop, cv2.COLOR_RGB2GRAY), (_PATCH_PX, _PATCH_PX))
-    shrink = CROP_PX / _PATCH_PX
-    from_patch = to_picture * [shrink, shrink, 1]
-    return Measurement(points, confidence, mesh.mouth_size(points), patch, from_patch, following)
+    from_patch, mouth = to_picture * _PATCH_TO_CROP, mesh.mouth_size(points)
+    return Measurement(points, rough.confidence, mouth, patch, from_patch, following, rough)
+
+
+def _in_picture(local: Array, from_crop: Array) -> Array:
+    (cos, _, x), (sin, _, y), _ = from_crop.tolist()
+    linear = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, math.hypot(cos, sin)]], np.float32)
+    return local @ linear + np.array([x, y, 0], np.float32)
 
 
 def _tile_starts(length: float, side: float) -> Array:

@@ -1,8 +1,10 @@
 """The one pass over a video's frames. It notes what it sees; decisions wait for hindsight."""
 
 from array import array
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import closing
 from dataclasses import dataclass
+from itertools import islice
 from typing import BinaryIO
 
 import numpy as np
@@ -14,13 +16,15 @@ from talkmotion.vision import mesh
 from talkmotion.vision.blends import BlendWatch
 from talkmotion.vision.camera import CameraWatch
 from talkmotion.vision.cuts import CutWatch
-from talkmotion.vision.faces import Measurement
+from talkmotion.vision.faces import Measurement, refined
 from talkmotion.vision.flow import skin_flow
 from talkmotion.vision.follow import Follower
 from talkmotion.vision.landmarks import write_record
+from talkmotion.vision.relay import relay
 
 _GREY_PIXELS = 320 * 180
 _THUMBNAIL_SHRINK = 4
+_REFINED_AT_ONCE = 8
 
 SIGHTING = np.dtype(
     [(name, float) for name in ("frame", "face", "confidence", "x", "size", "jump")]
@@ -41,37 +45,96 @@ class Scan:
     camera: CameraWatch
 
 
-def scan(pictures: Iterable[Picture], records: BinaryIO, face_x: float | None) -> Scan:
-    """Measure every picture, and stream the landmarks of each face to `records`."""
-    follower, cuts, blends, camera = Follower(face_x), CutWatch(), BlendWatch(), CameraWatch()
+@dataclass(frozen=True)
+class _Glance:
+    """What is kept of a picture once its faces are measured."""
+
+    time_s: float
+    size: tuple[int, int]
+    grey: Array
+    new_scene: bool
+
+
+_Faces = tuple[_Glance, dict[int, Measurement]]
+
+
+def scan(
+    pictures: Iterable[Picture],
+    records: BinaryIO,
+    face_x: float | None,
+    workers: int = 1,
+) -> Scan:
+    """Measure every picture, and stream the landmarks of each face to `records`.
+
+    With several `workers`, each of the four steps has a thread. None looks at what a later one
+    finds, so the result is the same.
+    """
+    cuts, blends, camera = CutWatch(), BlendWatch(), CameraWatch()
+    decoded = relay(pictures, lambda picture: picture.size_bytes, workers > 1)
+    glanced = relay(_glances(decoded, cuts, blends), lambda pair: pair[0].size_bytes, workers > 1)
+    measured = relay(_faces(glanced, face_x), _held_bytes, workers > 1)
     times_s, sightings = array("d"), array("d")
     before: dict[int, Measurement] = {}
-    size = (0, 0)
-    for frame, picture in enumerate(pictures):
+    width = height = 0
+    with closing(decoded), closing(glanced), closing(measured):
+        for frame, (glance, seen) in enumerate(_refined(measured)):
+            width, height = glance.size
+            for number, face in seen.items():
+                jump = _record(records, face, before.get(number))
+                place = (face.window.x / width, face.window.face_size / width)
+                sightings.extend((frame, number, face.confidence, *place, jump, *face.mouth))
+            windows = [face.window for face in seen.values()]
+            people = np.array([(window.x, window.y, window.face_size) for window in windows])
+            camera.add(
+                glance.time_s, glance.grey, people * len(glance.grey) / height, glance.new_scene
+            )
+            times_s.append(glance.time_s)
+            before = seen
+    found = np.frombuffer(sightings, SIGHTING)
+    return Scan(np.array(times_s), (width, height), found, cuts, blends, camera)
+
+
+def _glances(
+    pictures: Iterable[Picture], cuts: CutWatch, blends: BlendWatch
+) -> Iterator[tuple[Picture, _Glance]]:
+    for picture in pictures:
         size = (picture.width, picture.height)
         grey = picture.grey(_grey_size(*size))
         shrink = 1 / _THUMBNAIL_SHRINK
         thumbnail = cv2.resize(grey, None, fx=shrink, fy=shrink, interpolation=cv2.INTER_AREA)
         # Captions come and go along the top and the bottom, and are neither cuts nor fades.
         thumbnail = thumbnail[len(thumbnail) // 7 : len(thumbnail) * 7 // 10].astype(np.float32)
-        new_scene = cuts.add(thumbnail)
         blends.add(picture.time_s, thumbnail)
-        seen = follower.look(picture, new_scene)
-        for number, face in seen.items():
-            flow: Array | float = np.nan
-            jump = 0.0
-            if number in before:
-                flow = skin_flow(before[number], face)
-                moved = (face.points - before[number].points)[mesh.RIGID, :2]
-                jump = np.hypot(*moved.T).mean() / mesh.eye_distance(face.points)
-            write_record(records, face.points, face.shades(), flow)
-            place = (face.window.x / picture.width, face.window.face_size / picture.width)
-            sightings.extend((frame, number, face.confidence, *place, jump, *face.mouth))
-        people = [(face.window.x, face.window.y, face.window.face_size) for face in seen.values()]
-        camera.add(picture.time_s, grey, np.array(people) * len(grey) / picture.height, new_scene)
-        times_s.append(picture.time_s)
-        before = seen
-    return Scan(np.array(times_s), size, np.frombuffer(sightings, SIGHTING), cuts, blends, camera)
+        yield picture, _Glance(picture.time_s, size, grey, cuts.add(thumbnail))
+
+
+def _faces(glances: Iterable[tuple[Picture, _Glance]], face_x: float | None) -> Iterator[_Faces]:
+    follower = Follower(face_x)
+    for picture, glance in glances:
+        yield glance, follower.look(picture, glance.new_scene)
+
+
+def _held_bytes(frame: _Faces) -> int:
+    return sum(face.rough.features.nbytes for face in frame[1].values() if face.rough)
+
+
+def _refined(frames: Iterator[_Faces]) -> Iterator[_Faces]:
+    while batch := list(islice(frames, _REFINED_AT_ONCE)):
+        faces = iter(refined([face for _, seen in batch for face in seen.values()]))
+        for glance, seen in batch:
+            yield glance, {number: next(faces) for number in seen}
+
+
+def _record(records: BinaryIO, face: Measurement, before: Measurement | None) -> float:
+    """Write the face's record, and return its `jump`."""
+    flow: Array | float = np.nan
+    jump = 0.0
+    if before is not None:
+        flow = skin_flow(before, face)
+        moved = (face.points - before.points)[mesh.RIGID, :2]
+        jump = np.hypot(*moved.T).mean() / mesh.eye_distance(face.points)
+    write_record(records, face.points, face.shades(), flow)
+    return jump
 
 
 def _grey_size(width: int, height: int) -> tuple[int, int]:

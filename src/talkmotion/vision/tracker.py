@@ -1,7 +1,8 @@
 """From a video to the track of its speaker's head."""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
@@ -30,15 +31,15 @@ _CSV_COLUMNS = "frame,timestamp,confidence,success,pose_Tx,pose_Ty,pose_Tz,pose_
 _RANGE_MARGIN_S = 1.0
 
 
-def track_source(source: Source, folder: Path, settings: TrackSettings) -> Track:
+def track_source(source: Source, folder: Path, settings: TrackSettings, workers: int = 1) -> Track:
     """Write audio.wav, the landmarks and, last of all, track.npz into `folder`.
 
     A TalkmotionError says why the file cannot be used, without naming it. A file without a face
-    is no error: its track never succeeds.
+    is no error: its track never succeeds. More `workers` give the same track sooner.
     """
     _refuse_early(source.path, settings)
     with atomic(folder / "audio.wav") as wav, atomic(folder / RECORDS_NAME) as records:
-        track, landmarks = _track(source, wav, records, settings)
+        track, landmarks = _track(source, wav, records, settings, workers)
         # An older track must never stand beside newer sound or landmarks.
         (folder / "track.npz").unlink(missing_ok=True)
     landmarks.save_index(folder)
@@ -46,7 +47,7 @@ def track_source(source: Source, folder: Path, settings: TrackSettings) -> Track
     return track
 
 
-def track_to_csv(video: Path, output: Path, settings: TrackSettings) -> None:
+def track_to_csv(video: Path, output: Path, settings: TrackSettings, workers: int = 1) -> None:
     """Write OpenFace's pose columns for every frame. Without sound, time starts at the first."""
     if output.exists() and video.exists() and output.samefile(video):
         raise TalkmotionError(f"{output}: this is the video itself. Choose another output.")
@@ -54,7 +55,9 @@ def track_to_csv(video: Path, output: Path, settings: TrackSettings) -> None:
         try:
             _refuse_early(video, settings)
             wav = Path(folder, "audio.wav") if has_sound(video) else None
-            track, _ = _track(Source(video.name, video), wav, Path(folder, RECORDS_NAME), settings)
+            track, _ = _track(
+                Source(video.name, video), wav, Path(folder, RECORDS_NAME), settings, workers
+            )
         except TalkmotionError as error:
             raise TalkmotionError(f"{video}: {error}.") from None
         frames = np.arange(1, len(track.times_s) + 1)
@@ -78,7 +81,7 @@ def _too_long(settings: TrackSettings) -> TalkmotionError:
 
 
 def _track(
-    source: Source, wav: Path | None, records: Path, settings: TrackSettings
+    source: Source, wav: Path | None, records: Path, settings: TrackSettings, workers: int
 ) -> tuple[Track, Landmarks]:
     start_s, rhythm, sound_s = None, None, 0.0
     if wav is not None:
@@ -88,8 +91,11 @@ def _track(
         start_s, rhythm, sound_s = clock.start_s, _rhythm(wav), clock.duration_s
     margin_s = _RANGE_MARGIN_S + abs(source.offset_s or 0)
     ranges = [(start - margin_s, end + margin_s) for start, end in source.ranges]
-    with records.open("wb") as file:
-        seen = scan(_wanted(source.path, start_s, ranges, settings), file, source.face_x)
+    with (
+        records.open("wb") as file,
+        closing(_wanted(source.path, start_s, ranges, settings)) as wanted,
+    ):
+        seen = scan(wanted, file, source.face_x, workers)
     if len(seen.times_s) == 0:
         raise TalkmotionError("it has no picture in the time ranges given. Check them")
     cuts = seen.cuts.scene_cuts(seen.times_s)
@@ -109,7 +115,7 @@ def _rhythm(wav: Path) -> Array:
 
 def _wanted(
     path: Path, start_s: float | None, ranges: Sequence[Span], settings: TrackSettings
-) -> Iterator[Picture]:
+) -> Generator[Picture, None, None]:
     """The pictures within the ranges, with their times moved to the audio clock."""
     last_s = max((end for _, end in ranges), default=np.inf)
     for picture in pictures(path, settings.max_megapixels):
