@@ -16,7 +16,9 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 def applicable(lines):
     requirements = (Requirement(line) for line in lines if line.strip() and line[0] != "#")
-    return {canonicalize_name(r.name): r for r in requirements if not r.marker or r.marker.evaluate()}
+    return {
+        canonicalize_name(r.name): r for r in requirements if not r.marker or r.marker.evaluate()
+    }
 
 
 @pytest.mark.parametrize(
@@ -37,7 +39,9 @@ def test_the_wheel_holds_the_workflow_and_all_its_resources(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
     held = set(zipfile.ZipFile(wheel).namelist())
     folders = ("src/talkmotion", "workflow", "profiles", "envs", "resources/configs")
-    files = [path for name in (*folders, "resources/experiments") for path in (ROOT / name).rglob("*")]
+    files = [
+        path for name in (*folders, "resources/experiments") for path in (ROOT / name).rglob("*")
+    ]
     for path in [*files, ROOT / "Snakefile", ROOT / "config.yaml"]:
         if path.is_file() and "__pycache__" not in path.parts:
             name = path.relative_to(ROOT).as_posix()

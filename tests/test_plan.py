@@ -34,7 +34,7 @@ def test_head_motion_alone_still_trains_the_model_that_animates():
 
 
 def test_papers_that_no_source_serves_are_refused_with_their_need():
-    with pytest.raises(TalkmotionError, match="they need .*video of the face"):
+    with pytest.raises(TalkmotionError, match=r"they need .*video of the face"):
         plan_for([COILS], papers="fan2015")
 
 

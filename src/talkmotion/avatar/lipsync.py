@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from talkmotion.arrays import Array, Samples
+from talkmotion.arrays import Array, Sound
 from talkmotion.avatar.blinks import blinks
 from talkmotion.avatar.mesh import ramp
 from talkmotion.speech.activity import voice_activity
@@ -18,7 +18,7 @@ _LEAD_S = 0.02
 _RESTING_SMILE = 0.3
 
 
-def weights_from_sound(sound_16k: Samples, times_s: Array, seed: int = 0) -> dict[str, Array]:
+def weights_from_sound(sound_16k: Sound, times_s: Array, seed: int = 0) -> dict[str, Array]:
     """Morph weights at each time. The mouth is shut in silence and beyond the sound's ends."""
     times_s = np.asarray(times_s, float)
 
@@ -39,7 +39,7 @@ def weights_from_sound(sound_16k: Samples, times_s: Array, seed: int = 0) -> dic
     return weights | {n + side: w for n, w in both_sides.items() for side in ("Left", "Right")}
 
 
-def _mouth(sound: Samples) -> Array:
+def _mouth(sound: Sound) -> Array:
     """Jaw opening, rounding, spreading and baring of the teeth, as (4, frames)."""
     speaking = voice_activity(sound)
     if not speaking.any():

@@ -49,7 +49,7 @@ class Verdicts:
 
     @cached_property
     def _beaten(self) -> dict[tuple[str, str], bool]:
-        beaten = {}
+        beaten: dict[tuple[str, str], bool] = {}
         for target in HEADLINES:
             scores = self.headlines(target)
             passed = above_chance(list(scores.values()))
