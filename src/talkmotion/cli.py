@@ -108,7 +108,9 @@ def _track(options: argparse.Namespace) -> int:
     from talkmotion.vision.tracker import track_to_csv
 
     config = load_config([file_layer(options.config)] if options.config else [])
-    track_to_csv(options.video, options.output, TrackSettings(**config["track"]))
+    track_to_csv(
+        options.video, options.output, TrackSettings(**config["track"]), os.cpu_count() or 1
+    )
     return 0
 
 

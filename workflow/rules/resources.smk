@@ -18,6 +18,11 @@ def minutes(quick, paper=None):
     return lambda wildcards, attempt: attempt * chosen
 
 
+def tracking_threads(wildcards):
+    """One video can keep two cores busy, but two videos keep them busier."""
+    return 2 if 2 * len(INPUTS.batches(downloads())) <= workflow.cores else 1
+
+
 def gpus(wildcards):
     """Only the families that are built on PyTorch have a learning rate."""
     return int(SETTINGS["device"] == "cuda" and "rate" in recipe(wildcards).settings)

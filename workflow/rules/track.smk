@@ -13,6 +13,7 @@ rule track:
         "results/logs/track/{batch}.log",
     conda:
         ENVIRONMENT
+    threads: tracking_threads
     resources:
         mem_mb=memory(1000),
         runtime=minutes(480),

@@ -11,4 +11,5 @@ with job(snakemake.log[0]):
         params.tracks,
         Path(snakemake.output[0]),
         params.articulography,
+        snakemake.threads,
     )
