@@ -18,6 +18,8 @@ from talkmotion.models.blinking import Blinking, fit_chances
 from talkmotion.models.modern import LOOK_AHEAD_S, Modern
 from talkmotion.models.sway import Wander, burg, fit_sway
 from talkmotion.models.trained import Trained
+from talkmotion.speech.analysis import Speech
+from talkmotion.speech.feature_sets import extract
 from talkmotion.speech.frames import frame_count
 from talkmotion.speech.spectral import fbank
 from talkmotion.vision.blinks import blink_starts
@@ -216,3 +218,9 @@ def test_blinks_come_at_the_rates_of_speech_and_of_pauses():
     blinking = Blinking(fit_chances(shut, speaking), np.random.default_rng(0))
     counts = [len(blink_starts(blinking.move(steps))) for steps in speaking]
     np.testing.assert_allclose(counts, [120, 400], rtol=0.2)
+
+
+def test_pretrained_features_name_their_missing_package(monkeypatch):
+    monkeypatch.setitem(sys.modules, "transformers", None)
+    with pytest.raises(TalkmotionError, match=r'pip install "\.\[pretrained\]"'):
+        extract("fbank_wav2vec2", Speech(SOUND[:1600], np.zeros(10), np.zeros(10, bool)))

@@ -1,4 +1,4 @@
-"""Speech features from wav2vec 2.0 (Baevski et al., 2020). They need the extra `pretrained`."""
+"""Speech features from wav2vec 2.0. They need the extra `pretrained`."""
 
 from functools import cache
 from typing import Any
