@@ -1,9 +1,10 @@
+import av
 import numpy as np
 import pytest
 from filming import H264, ffmpeg, film
 
 from talkmotion.media.opencv import cv2
-from talkmotion.media.pictures import pictures
+from talkmotion.media.pictures import Picture, pictures
 
 WIDTH, HEIGHT = 96, 64
 
@@ -71,3 +72,18 @@ def test_frames_stored_out_of_order_get_rising_times(tmp_path, still):
     ffmpeg("-stream_loop 3 -i", still[0], "-an -c:v libx264 -bf 3", tmp_path / "a.avi")
     times_s = [picture.time_s for picture in pictures(tmp_path / "a.avi")]
     np.testing.assert_allclose(np.diff(times_s), 0.04, atol=1e-6)
+
+
+def test_a_large_picture_is_averaged_and_its_crops_do_not_depend_on_that():
+    luma = cv2.blur(
+        np.random.default_rng(0).integers(256, size=(1080, 1920), dtype=np.uint8), (9, 9)
+    )
+    planes = np.vstack([luma, np.full((540, 1920), 128, np.uint8)])
+    frame = av.VideoFrame.from_ndarray(planes, format="yuv420p")
+    picture = Picture(0, frame, (1920, 1080), np.eye(2, dtype=int))
+    maps = [np.array([[step, 0.2, 300], [-0.2, step, 90], [0, 0, 1]]) for step in (1.5, 3, 5, 9)]
+    before = [picture.crop(to_picture, (96, 96)) for to_picture in maps]
+    averaged = cv2.resize(luma, (320, 180), interpolation=cv2.INTER_AREA)
+    assert np.abs(picture.grey((320, 180)) - averaged.astype(int)).mean() < 1
+    for to_picture, crop in zip(maps, before, strict=True):
+        np.testing.assert_allclose(picture.crop(to_picture, (96, 96)), crop.astype(int), atol=1)

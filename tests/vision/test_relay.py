@@ -26,3 +26,16 @@ def test_few_large_items_are_made_ahead_and_closing_stops_the_thread():
 def test_an_error_reaches_the_reader(threaded):
     with pytest.raises(ZeroDivisionError):
         list(relay((1 / item for item in range(-50, 50)), lambda _: 1, threaded))
+
+
+def test_a_source_that_would_take_long_is_told_of_the_end():
+    ended, told = threading.Event(), []
+
+    def slow():
+        yield 0
+        told.append(ended.wait(20))
+
+    relayed = relay(slow(), lambda _: 2**30, True, ended)
+    assert next(relayed) == 0
+    relayed.close()
+    assert told == [True]

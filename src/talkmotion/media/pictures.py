@@ -4,6 +4,7 @@ Converting a whole frame to RGB costs as much as decoding it. So a frame stays i
 only the parts that are asked for are cut out and converted.
 """
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -40,6 +41,7 @@ class Picture:
             ]
             for plane in frame.planes
         ]
+        self._lumas: list[Array] = self._planes[:1]
         self.size_bytes = sum(plane.nbytes for plane in self._planes)
         self._turn = turn
         self._to_stored = _shown_to_stored(size, (frame.width, frame.height), tuple(turn.flat))
@@ -53,7 +55,8 @@ class Picture:
         half = (-(-size[0] // 2), -(-size[1] // 2))
         to_chroma = _HALVE @ to_luma * [size[0] / half[0], size[1] / half[1], 1]
         chroma = [cv2.resize(_sample(plane, to_chroma, half), size) for plane in self._planes[1:]]
-        planes = cv2.merge([_sample(self._planes[0], to_luma, size), *chroma])
+        level = min(_halvings(to_luma), len(self._lumas) - 1)
+        planes = cv2.merge([_sample(self._lumas[level], to_luma / 2**level, size), *chroma])
         return cv2.transform(planes, self._to_rgb)
 
     def grey(self, size: tuple[int, int]) -> Array:
@@ -61,10 +64,12 @@ class Picture:
         (xx, xy), (yx, yy) = self._turn
         sideways = xx == 0
         width, height = size[::-1] if sideways else size
-        luma: Array = self._planes[0]
-        # Halving is by far the quickest way to average pixels.
-        while luma.shape[1] > 4 * width and len(luma) > 1:
-            luma = cv2.resize(luma, (luma.shape[1] // 2, luma.shape[0] // 2))
+        # Halving is by far the quickest way to average pixels, and `crop` can use it again.
+        lumas = self._lumas = self._planes[:1]
+        if lumas[0].shape[1] >= 4 * width:
+            while lumas[-1].shape[1] > 2 * width and len(lumas[-1]) > 1:
+                lumas.append(_halved(lumas[-1]))
+        luma = lumas[-1]
         if luma.shape[1] > 2 * width:
             luma = cv2.resize(luma, (2 * width, 2 * height))
         small = cv2.resize(luma, (width, height))
@@ -185,13 +190,23 @@ def _yuv_to_rgb(colorspace: int, full_range: bool) -> Array:
     return np.column_stack([linear, -linear @ [black, 128, 128]])
 
 
+def _halvings(to_plane: Array) -> int:
+    """How often a plane can be halved and still have a pixel for each one that is sampled."""
+    (xx, xy, _), (yx, yy, _) = to_plane[:2].tolist()
+    return int(math.log2(max(abs(xx * yy - xy * yx), 1)) / 2)
+
+
+def _halved(plane: Array) -> Array:
+    rows, columns = plane.shape[0] // 2, plane.shape[1] // 2
+    return cv2.resize(plane[: 2 * rows, : 2 * columns], (columns, rows))
+
+
 def _sample(plane: Array, to_plane: Array, size: tuple[int, int]) -> Array:
     (xx, xy, x), (yx, yy, y) = to_plane[:2].tolist()
     width, height = size
-    step = abs(xx * yy - xy * yx) ** 0.5
-    if step >= 2:
+    shrink = 2 ** _halvings(to_plane)
+    if shrink > 1:
         # Shrink the part that is needed first, or fine detail would alias into jitter.
-        shrink = 2 ** int(np.log2(step))
         xs = [x + xx * u + xy * v for u in (0, width) for v in (0, height)]
         ys = [y + yx * u + yy * v for u in (0, width) for v in (0, height)]
         left, top = (max(int(min(at)) // shrink - 1, 0) * shrink for at in (xs, ys))
@@ -200,7 +215,7 @@ def _sample(plane: Array, to_plane: Array, size: tuple[int, int]) -> Array:
         if rows and columns:
             part = part[: rows * shrink, : columns * shrink]
             while part.shape[0] > rows:
-                part = cv2.resize(part, (part.shape[1] // 2, part.shape[0] // 2))
+                part = _halved(part)
             plane = part
             xx, xy, x, yx, yy, y = (at / shrink for at in (xx, xy, x - left, yx, yy, y - top))
     # OpenCV counts from the centre of the first pixel.

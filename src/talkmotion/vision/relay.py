@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 from typing import TypeVar
 
 _Item = TypeVar("_Item")
@@ -10,12 +11,15 @@ _MOST_BYTES = 24 * 2**20
 
 
 def relay(
-    items: Iterable[_Item], size_bytes: Callable[[_Item], int], threaded: bool
+    items: Iterable[_Item],
+    size_bytes: Callable[[_Item], int],
+    threaded: bool,
+    ended: Event | None = None,
 ) -> Generator[_Item, None, None]:
     """The same items, made a batch at a time, and if `threaded` two batches ahead in a thread.
 
     Batches pay without a thread too: a step that runs many times in a row stays in the CPU's cache.
-    Closing this stops the thread.
+    However this ends, it sets `ended` and then waits for the thread.
     """
     remaining = iter(items)
 
@@ -29,8 +33,12 @@ def relay(
         return made
 
     with ThreadPoolExecutor(1) as thread:
-        for made in iter(_ahead(batch, thread).__next__ if threaded else batch, []):
-            yield from made
+        try:
+            for made in iter(_ahead(batch, thread).__next__ if threaded else batch, []):
+                yield from made
+        finally:
+            if ended is not None:
+                ended.set()
 
 
 def _ahead(batch: Callable[[], list[_Item]], thread: ThreadPoolExecutor) -> Iterator[list[_Item]]:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
+from threading import Event
 from typing import BinaryIO
 
 import numpy as np
@@ -63,16 +64,18 @@ def scan(
     records: BinaryIO,
     face_x: float | None,
     workers: int = 1,
+    ended: Event | None = None,
 ) -> Scan:
     """Measure every picture, and stream the landmarks of each face to `records`.
 
     With several `workers`, each of the four steps has a thread. None looks at what a later one
-    finds, so the result is the same.
+    finds, so the result is the same. `ended` is set before the threads are waited for, so that
+    `pictures` can give up if its next one is far off.
     """
     cuts, blends, camera = CutWatch(), BlendWatch(), CameraWatch()
     decoded = relay(pictures, lambda picture: picture.size_bytes, workers > 1)
     glanced = relay(_glances(decoded, cuts, blends), lambda pair: pair[0].size_bytes, workers > 1)
-    measured = relay(_faces(glanced, face_x), _held_bytes, workers > 1)
+    measured = relay(_faces(glanced, face_x), _held_bytes, workers > 1, ended)
     times_s, sightings = array("d"), array("d")
     before: dict[int, Measurement] = {}
     width = height = 0

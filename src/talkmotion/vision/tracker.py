@@ -6,6 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 from itertools import chain
 from pathlib import Path
+from threading import Event
 
 import numpy as np
 import soundfile
@@ -91,11 +92,10 @@ def _track(
         start_s, rhythm, sound_s = clock.start_s, _rhythm(wav), clock.duration_s
     margin_s = _RANGE_MARGIN_S + abs(source.offset_s or 0)
     ranges = [(start - margin_s, end + margin_s) for start, end in source.ranges]
-    with (
-        records.open("wb") as file,
-        closing(_wanted(source.path, start_s, ranges, settings)) as wanted,
-    ):
-        seen = scan(wanted, file, source.face_x, workers)
+    ended = Event()
+    wanted = _wanted(source.path, start_s, ranges, settings, ended)
+    with records.open("wb") as file, closing(wanted):
+        seen = scan(wanted, file, source.face_x, workers, ended)
     if len(seen.times_s) == 0:
         raise TalkmotionError("it has no picture in the time ranges given. Check them")
     cuts = seen.cuts.scene_cuts(seen.times_s)
@@ -114,7 +114,7 @@ def _rhythm(wav: Path) -> Array:
 
 
 def _wanted(
-    path: Path, start_s: float | None, ranges: Sequence[Span], settings: TrackSettings
+    path: Path, start_s: float | None, ranges: Sequence[Span], settings: TrackSettings, ended: Event
 ) -> Generator[Picture, None, None]:
     """The pictures within the ranges, with their times moved to the audio clock."""
     last_s = max((end for _, end in ranges), default=np.inf)
@@ -122,7 +122,7 @@ def _wanted(
         if start_s is None:
             start_s = picture.time_s
         picture.time_s -= start_s
-        if picture.time_s > last_s:
+        if picture.time_s > last_s or ended.is_set():
             return
         if picture.time_s > settings.max_duration_h * 3600:
             raise _too_long(settings)
