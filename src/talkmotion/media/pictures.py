@@ -65,7 +65,8 @@ class Picture:
         sideways = xx == 0
         width, height = size[::-1] if sideways else size
         # Halving is by far the quickest way to average pixels, and `crop` can use it again.
-        lumas = self._lumas = self._planes[:1]
+        lumas = self._lumas
+        del lumas[1:]
         if lumas[0].shape[1] >= 4 * width:
             while lumas[-1].shape[1] > 2 * width and len(lumas[-1]) > 1:
                 lumas.append(_halved(lumas[-1]))
