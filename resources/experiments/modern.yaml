@@ -1,6 +1,6 @@
 title: The modern model
 choices:
-  - The lips are regressed. Head, brows and blinks are sampled, and each test clip is scored on one take.
+  - The lips are regressed. Head, brows and blinks are sampled, and their scores are means over six takes.
   - One take agrees less with the real motion than the mean of many would, so judge it by its spread
     and its Fréchet distance, and its r only against chance.
   - The model hears 283 ms ahead, so that it can stream. It is trained on simulated microphones,

@@ -64,6 +64,9 @@ class Model(ABC):
     The family `name` lives in `talkmotion/models/name.py`, which binds its class to `FAMILY`.
     """
 
+    scored_takes = 1
+    """A family that samples is scored on several takes, so that no lucky one decides."""
+
     def __init__(self, settings: Settings, inputs: int, outputs: int) -> None:
         self.settings, self.inputs, self.outputs = settings, inputs, outputs
         self.curves: list[Curve] = []

@@ -32,6 +32,8 @@ _AUGMENTED_COPIES = 2
 
 
 class Modern(Model):
+    scored_takes = 6
+
     def fit(self, data: TrainingData, seed: int, device: str = "auto") -> None:
         if self.outputs != len(_NAMES) or self.inputs < BANDS:
             raise TalkmotionError(

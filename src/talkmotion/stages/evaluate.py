@@ -1,5 +1,6 @@
 """Stage: a run's models, one a seed, to its scores and its test predictions."""
 
+import zlib
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,7 +36,12 @@ def run(
     motion_path: Path,
 ) -> None:
     """With no model, the real motion is scored against itself."""
-    takes = [_Take(Trained.load(path), data) for path in models] or [_Take(None, data)]
+    loaded = [Trained.load(path) for path in models]
+    counts = [-(-trained.model.scored_takes // len(loaded)) for trained in loaded]
+    drawn = [trained for trained, count in zip(loaded, counts, strict=True) for _ in range(count)]
+    takes = [_Take(trained, data, draw) for draw, trained in enumerate(drawn)] or [
+        _Take(None, data)
+    ]
     views = defaultdict(list)
     for measure in measures:
         output = _PATTERNS if measure.metric == "pattern_accuracy" else measure.output
@@ -47,7 +53,8 @@ def run(
         clips = [take.pairs(view, directed) for take in takes]
         if all(clips):
             found = score([scoring_units(take) for take in clips], names, resamples, pairings)
-            scores |= {measure.key: found[measure.metric] for measure in wanted}
+            seeds = len(models) or 1
+            scores |= {m.key: replace(found[m.metric], seeds=seeds) for m in wanted}
     save_scores(scores_path, scores)
     save_motion(motion_path, takes[0].test_motion())
 
@@ -55,8 +62,8 @@ def run(
 class _Take:
     """What one model makes of the clips. An output that its family lacks is an empty list."""
 
-    def __init__(self, trained: Trained | None, data: Path) -> None:
-        self._trained, self._data = trained, data
+    def __init__(self, trained: Trained | None, data: Path, draw: int = 0) -> None:
+        self._trained, self._data, self._draw = trained, data, draw
         self._clips = cache(lambda name, split: load_clips(dataset_path(data, name, split)))
         self._output = cache(self._compute)
 
@@ -105,7 +112,7 @@ class _Take:
             return []
         model = trained.model
         from_speech = {
-            "prediction": model.predict,
+            "prediction": lambda x: model.sample(x, self._draw << 32 | zlib.crc32(x.tobytes())),
             "unfiltered": model.unfiltered,
             _PATTERNS: model.decode_patterns,
         }
