@@ -28,6 +28,8 @@ lint: .venv/installed-dev
 	$(PYTHON) -m venv .venv
 	$(PIP) install --quiet -r envs/requirements.txt
 	$(PIP) install --quiet --no-deps --editable .
+	@# Where Python may not cache bytecode, every job would compile the package anew.
+	$(BIN)/python -m compileall -q src
 	@# MediaPipe's OpenCV needs libGL, which servers often lack. The headless build does not.
 	@$(BIN)/python -c 'import cv2' 2>/dev/null || { $(PIP) uninstall --quiet --yes opencv-contrib-python \
 		&& $(PIP) install --quiet --no-deps --force-reinstall \
