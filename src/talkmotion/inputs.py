@@ -7,7 +7,7 @@ from pathlib import Path
 from talkmotion.config import Layer, file_layer, load_config
 from talkmotion.corpus.catalogue import Catalogue, list_sources, list_urls
 from talkmotion.corpus.ema_settings import EmaSettings
-from talkmotion.corpus.folder import SOUND_SUFFIXES, VIDEO_SUFFIXES
+from talkmotion.corpus.folder import SOUND_SUFFIXES, VIDEO_SUFFIXES, walk
 from talkmotion.corpus.needs import served_targets
 from talkmotion.corpus.offers import offers
 from talkmotion.corpus.source import Source
@@ -107,7 +107,7 @@ def _state(downloads: Path | None) -> tuple[Path, int] | None:
 def _media_files(folder: Path) -> list[Path]:
     found = [
         path
-        for path in (sorted(folder.rglob("[!.]*")) if folder.is_dir() else [folder])
+        for path in (sorted(walk(folder, [], [])) if folder.is_dir() else [folder])
         if path.suffix.lower() in {*SOUND_SUFFIXES, *VIDEO_SUFFIXES} and path.is_file()
     ]
     if not found:

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from talkmotion.demo.truth import Phone
 from talkmotion.speech.analysis import Speech
 from talkmotion.speech.feature_sets import extract, silence
-from talkmotion.speech.labels import PHONES, Segment, labels_of
+from talkmotion.speech.labels import PHONES, Segment, labels_of, segments_of
 from talkmotion.speech.phone_sets import to_arpabet
-from talkmotion.speech.phones import labels_in, with_phones
+from talkmotion.speech.phones import labels_in
 from talkmotion.speech.spelling import guess_phones
 from talkmotion.speech.words import spoken_words
 
@@ -80,9 +80,9 @@ def test_every_phone_set_says_how_no(names):
 
 
 def test_known_phones_become_fans_input():
-    quiet = Speech(np.zeros(2400), np.zeros(15), np.zeros(15, bool))
     phones = [Phone("M", 0.03, 0.06), Phone("M", 0.06, 0.09), Phone("AA", 0.09, 0.15)]
-    features = extract("phones", with_phones(quiet, phones))
+    labels = labels_of(segments_of(phones), 15)
+    features = extract("phones", Speech(np.zeros(2400), np.zeros(15), np.zeros(15, bool), labels))
     sil, m, aa = (PHONES.index(name) for name in ("SIL", "M", "AA"))
     assert features.shape == (15, 3 * 40 + 3)
     assert np.flatnonzero(features[7]).tolist() == [m, 40 + m, 80 + aa, 120 + 1]

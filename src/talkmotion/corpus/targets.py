@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
-from talkmotion.arrays import Array, Frames
+from talkmotion.arrays import Array, Frames, Mask
 from talkmotion.vision.track import Track
 
 _REST_AXES = np.diag([-1.0, -1.0, 1.0])
@@ -21,11 +21,16 @@ class HeadMotion:
     translation_mm: Frames
 
 
+def frames_within(times_s: Array, known: Mask, clip_s: Array) -> Array:
+    """The known frames of a clip, in strictly rising time. Those outside may show another shot."""
+    first, last = np.searchsorted(times_s, [clip_s[0] - 1e-3, clip_s[-1] + 1e-3])
+    frames = first + np.flatnonzero(known[first:last])
+    return frames[np.diff(times_s[frames], prepend=-np.inf) > 1e-4]
+
+
 def head_motion(track: Track, times_s: Array) -> HeadMotion:
-    """Resample a track. Frames outside the times may show another shot, and are not used."""
-    first, last = np.searchsorted(track.times_s, [times_s[0] - 1e-3, times_s[-1] + 1e-3])
-    frames = first + np.flatnonzero(track.success[first:last])
-    frames = frames[np.diff(track.times_s[frames], prepend=-np.inf) > 1e-4]
+    """Resample a track."""
+    frames = frames_within(track.times_s, track.success, times_s)
     if len(frames) < 2:
         return HeadMotion(np.zeros((len(times_s), 3)), np.zeros((len(times_s), 3)))
     known_s = track.times_s[frames]

@@ -10,6 +10,7 @@ import numpy as np
 from talkmotion.arrays import Array, Frames
 from talkmotion.corpus.face_targets.base import Material, by_source
 from talkmotion.corpus.manifest import Clip
+from talkmotion.corpus.targets import frames_within
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.container import main_stream, open_media, timed_frames
 from talkmotion.media.pictures import Picture, pictures
@@ -68,9 +69,7 @@ def shots_of(material: Material, clips: Sequence[Clip]) -> list[Shot]:
         if track.picture is not None:
             whole &= ~track.picture.covered
         for clip in own:
-            start_s, end_s = material.times_s(clip)[[0, -1]]
-            within = (start_s - 1e-3 <= track.times_s) & (track.times_s <= end_s + 1e-3)
-            frames = np.flatnonzero(whole & within)
+            frames = frames_within(track.times_s, whole, material.times_s(clip))
             if len(frames) >= 2:
                 video = material.videos[source]
                 shots.append(Shot(clip, video, landmarks, frames, track.times_s[frames]))

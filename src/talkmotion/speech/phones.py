@@ -1,15 +1,12 @@
 """Fan et al.'s (2015) input: one-hot left, current and right phone, and one of three states."""
 
-from collections.abc import Iterable
-from dataclasses import replace
-
 import numpy as np
 
 from talkmotion.arrays import Frames
 from talkmotion.errors import TalkmotionError
 from talkmotion.speech.alignment import align
 from talkmotion.speech.analysis import Speech
-from talkmotion.speech.labels import PHONES, STATES, Labels, Timed, labels_of, segments_of
+from talkmotion.speech.labels import PHONES, STATES, Labels, labels_of
 
 WIDTH = 3 * len(PHONES) + STATES
 _FIRST_COLUMNS = np.arange(4) * len(PHONES)
@@ -29,11 +26,6 @@ def labels_in(features: Frames) -> Labels:
     """The inverse of `one_hot`."""
     blocks = np.split(features, _FIRST_COLUMNS[1:], axis=1)
     return np.stack([block.argmax(axis=1) for block in blocks], axis=1)
-
-
-def with_phones(speech: Speech, phones: Iterable[Timed]) -> Speech:
-    """Label speech whose phones and their times are known, as a synthetic voice's are."""
-    return replace(speech, phones=labels_of(segments_of(phones), len(speech.speaking)))
 
 
 def require_phones(width: int, family: str) -> None:

@@ -11,6 +11,7 @@ from talkmotion.corpus.about import About
 from talkmotion.corpus.coils import COILS, Coils
 from talkmotion.corpus.face_targets.base import Built, Material, by_source
 from talkmotion.corpus.manifest import Clip
+from talkmotion.corpus.targets import frames_within
 from talkmotion.demo.truth import Truth
 from talkmotion.errors import TalkmotionError
 from talkmotion.vision.articulators import visible_articulators
@@ -141,13 +142,10 @@ def _seen(material: Material) -> Tracks:
         if not (folder / INDEX_NAME).is_file():
             continue
         track, landmarks = Track.load(folder / "track.npz"), Landmarks.load(folder)
-        distinct = np.diff(track.times_s, prepend=-np.inf) > 1e-4
-        usable = np.flatnonzero(track.success & (landmarks.records >= 0) & distinct)
+        usable = track.success & (landmarks.records >= 0)
         for clip in clips:
             times_s = material.times_s(clip)
-            # Frames outside the clip may show another shot.
-            first, last = np.searchsorted(track.times_s[usable], times_s[[0, -1]] + (-1e-3, 1e-3))
-            if len(frames := usable[first:last]) >= 2:
+            if len(frames := frames_within(track.times_s, usable, times_s)) >= 2:
                 yield clip, _resampled(track.times_s[frames], _frontal(landmarks, frames), times_s)
 
 

@@ -9,6 +9,7 @@ from talkmotion.arrays import Array, Frames
 from talkmotion.corpus.about import About
 from talkmotion.corpus.face_targets.base import Built, Material, by_source
 from talkmotion.corpus.manifest import Clip
+from talkmotion.corpus.targets import frames_within
 from talkmotion.corpus.weights import Weights
 from talkmotion.vision.expression import MEASURED, Calibration, lengths_mm
 from talkmotion.vision.landmarks import INDEX_NAME, Landmarks
@@ -52,7 +53,7 @@ def _recorded(material: Material) -> Iterator[tuple[Clip, tuple[Array, Frames]]]
             take = Weights.load(path)
             known = np.isfinite(take.weights).all(axis=1)
             for clip in clips:
-                if len(frames := _within(take.times_s, known, material.times_s(clip))):
+                if len(frames := frames_within(take.times_s, known, material.times_s(clip))):
                     yield clip, (take.times_s[frames], take.weights[frames])
 
 
@@ -62,16 +63,11 @@ def _measured(material: Material) -> Iterator[tuple[Clip, tuple[Array, Frames]]]
             continue
         times_s, landmarks = Track.load(folder / "track.npz").times_s, Landmarks.load(folder)
         for clip in clips:
-            if len(frames := _within(times_s, landmarks.records >= 0, material.times_s(clip))):
+            if len(
+                frames := frames_within(times_s, landmarks.records >= 0, material.times_s(clip))
+            ):
                 sample = frames[:: 1 + len(frames) // _REFERENCE_FRAMES]
                 reference = reference_shape(landmarks.points(sample))
                 blocks = np.array_split(frames, 1 + len(frames) // _BLOCK_FRAMES)
                 rows = np.vstack([lengths_mm(landmarks.points(at), reference) for at in blocks])
                 yield clip, (times_s[frames], rows)
-
-
-def _within(times_s: Array, known: Array, clip_s: Array) -> Array:
-    """The known frames of a clip, in rising time. Those outside it may show another shot."""
-    first, last = np.searchsorted(times_s, [clip_s[0] - 1e-3, clip_s[-1] + 1e-3])
-    frames = first + np.flatnonzero(known[first:last])
-    return frames[np.diff(times_s[frames], prepend=-np.inf) > 1e-4]
