@@ -1,8 +1,8 @@
 """A score with its chance level and its bootstrap interval."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from functools import cache
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +16,8 @@ from talkmotion.storage import load_arrays, save_arrays
 # Every run is resampled alike, which is what makes comparisons between runs paired.
 _RESAMPLING_SEED = 0
 _FIELDS = ("metric", "value", "chance", "clips", "seeds")
+
+Collect = Callable[[Pair], Array]
 
 
 @dataclass(frozen=True)
@@ -50,19 +52,17 @@ def score(
     random = np.random.default_rng(_RESAMPLING_SEED)
     weights = np.vstack([np.ones(clips), random.multinomial(clips, [1 / clips] * clips, resamples)])
     shares = np.vstack([np.ones(seeds), random.multinomial(seeds, [1 / seeds] * seeds, resamples)])
-    wrong = [list(mismatched(take, pairings, _RESAMPLING_SEED)) for take in takes]
-
-    @cache
-    def totals(collect: Callable[[Pair], Array], by_chance: bool) -> Array:
-        rounds = wrong if by_chance else [[take] for take in takes]
-        sums = [np.mean([[collect(pair) for pair in r] for r in seed], axis=0) for seed in rounds]
-        return weights @ np.array(sums)
+    collectors = list(dict.fromkeys(METRICS[name].collect for name in metrics))
+    paired = list(dict.fromkeys(METRICS[name].collect for name in metrics if METRICS[name].paired))
+    right = [_sums([take], collectors) for take in takes]
+    wrong = [_sums(mismatched(take, pairings, _RESAMPLING_SEED), paired) for take in takes]
 
     def resampled(name: str, by_chance: bool) -> Array:
         if by_chance and clips < 2:
             return np.full(resamples + 1, np.nan)
         metric = METRICS[name]
-        return (metric.reduce(totals(metric.collect, by_chance)) * shares.T).sum(axis=0) / seeds
+        totals = weights @ np.array([sums[metric.collect] for sums in (right, wrong)[by_chance]])
+        return (metric.reduce(totals) * shares.T).sum(axis=0) / seeds
 
     scores = {}
     for name in metrics:
@@ -71,6 +71,17 @@ def score(
         errors = [_errors(side[1:], clips) for side in (values, chance)]
         scores[name] = Score(name, float(values[0]), float(chance[0]), clips, seeds, *errors)
     return scores
+
+
+def _sums(rounds: Iterable[Sequence[Pair]], collectors: Sequence[Collect]) -> dict[Collect, Array]:
+    """(clips, sums) for each, averaged over the rounds. Only one round's frames are held."""
+    found = defaultdict(list)
+    for pairs in rounds if collectors else ():
+        # Copies, so that the centred frames which a pair remembers go with it.
+        by_clip = [[collect(pair) for collect in collectors] for pair in map(replace, pairs)]
+        for collect, sums in zip(collectors, zip(*by_clip, strict=True), strict=True):
+            found[collect].append(np.array(sums))
+    return {collect: np.mean(sums, axis=0) for collect, sums in found.items()}
 
 
 def _errors(resampled: Array, clips: int) -> Array:
