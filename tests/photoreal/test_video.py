@@ -88,9 +88,7 @@ def test_the_video_is_marked_and_its_tracked_lips_follow_the_true_ones(built, tm
     write_photoreal(path, built.about, built.frames["test"], FPS, talk(2, seed=1)[1], RATE_HZ)
     with av.open(path) as video:
         assert "synthetic" in video.metadata["comment"].lower()
-        bands = np.array(
-            [frame.to_ndarray(format="rgb24")[-16:] for frame in video.decode(video=0)]
-        )
+        bands = np.array([frame.to_ndarray(format="rgb24")[:16] for frame in video.decode(video=0)])
     assert len(bands) == 50
     assert (bands[:, :, 0, 0] > bands[:, :, 0, 1] + 100).all()
     assert ((bands.min(axis=3) > 180).sum(axis=(1, 2)) > 100).all()
@@ -99,7 +97,9 @@ def test_the_video_is_marked_and_its_tracked_lips_follow_the_true_ones(built, tm
 
 
 def first_frame(about, vector):
-    return next(photoreal_frames(about, vector[None], FPS)).astype(int)
+    """Without the mark above it."""
+    height = len(Background.of(about.arrays).picture(0))
+    return next(photoreal_frames(about, vector[None], FPS))[-height:].astype(int)
 
 
 def test_the_chin_sinks_and_the_upper_face_stays(built):

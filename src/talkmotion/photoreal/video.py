@@ -27,7 +27,7 @@ _CRF = 20
 def photoreal_frames(about: About, appearance: Frames, fps: float) -> Iterator[Array]:
     """uint8 RGB frames of the speaker, for as long as the vectors last at 100 a second.
 
-    The mark is a band below the picture, so that it covers nothing.
+    The mark is a band above the picture, where it covers nothing and no player's controls cover it.
     """
     model, background = AppearanceModel.of(about.arrays), Background.of(about.arrays)
     if not 0 < fps < np.inf:
@@ -57,7 +57,7 @@ def _frames(stitcher: Stitcher, mark: Array, appearance: Frames, fps: float) -> 
             raise TalkmotionError(
                 f"The appearance at {index / fps:.2f} s is not a number. Train the model again."
             )
-        yield np.vstack([stitcher.frame(before + share * (after - before), index / fps), mark])
+        yield np.vstack([mark, stitcher.frame(before + share * (after - before), index / fps)])
 
 
 def _mark(picture: Array) -> Array:
