@@ -3,6 +3,8 @@
 The stages are called directly, which spares a hundred job starts.
 """
 
+import re
+
 import numpy as np
 import pytest
 import soundfile
@@ -139,3 +141,10 @@ def test_a_dry_run_of_the_paper_preset_plans_every_published_cell(tmp_path, extr
         assert len(cells) == count and {f"train:{home}" for home in cells} <= jobs(output)
     assert plan.seeds("ding2014_best") == [0, 1, 2]
     assert ("extract_extra_speech:fbank_e_f0" in jobs(output)) == extra_audio
+
+
+def test_the_target_model_trains_one_run_and_only_networks_ask_for_a_gpu(tmp_path):
+    wanted = ("model", "results/runs/still/seed0/model.npz", "--profile", "gpu", "--", "-n")
+    blocks = run(tmp_path, *wanted).split("rule train:")[1:]
+    asked = dict(re.search(r"run=(\w+).*?gpu=(\d)", block, re.S).groups() for block in blocks)
+    assert asked == {"modern": "1", "still": "0"}

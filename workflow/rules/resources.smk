@@ -25,4 +25,6 @@ def tracking_threads(wildcards):
 
 def gpus(wildcards):
     """Only the families that are built on PyTorch have a learning rate."""
-    return int(SETTINGS["device"] == "cuda" and "rate" in recipe(wildcards).settings)
+    # --config on the command line displaces the profile's own, but not its count of GPU jobs.
+    wanted = SETTINGS["device"] == "cuda" or "gpu" in workflow.global_resources
+    return int(wanted and "rate" in recipe(wildcards).settings)
