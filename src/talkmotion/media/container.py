@@ -76,26 +76,23 @@ def timed_frames(container: InputContainer, stream: Any) -> Iterator[tuple[float
     """
     stream.codec_context.thread_count = 1
     broadcast = bool(container.format.flags & _MAY_JUMP)
+    ticks, per_s = stream.time_base.as_integer_ratio()
+    sound = stream.type == "audio"
+    picture_s = 0.0 if sound else min(1 / float(stream.guessed_rate or 25), _RESTART_S / 2)
     shift_s = 0.0
     expected_s = None
     for frame in _decodable_frames(container, stream):
         if frame.pts is None:
             time_s = expected_s or 0.0
         else:
-            time_s = float(frame.pts * stream.time_base) + shift_s
+            time_s = frame.pts * ticks / per_s + shift_s
         if expected_s is not None:
             jump_s = time_s - expected_s
             if jump_s < -_RESTART_S or (broadcast and jump_s > _BROADCAST_JUMP_S):
                 shift_s -= jump_s
                 time_s = expected_s
         yield time_s, frame
-        expected_s = time_s + _length_s(frame, stream)
-
-
-def _length_s(frame: Any, stream: Any) -> float:
-    if stream.type == "audio":
-        return frame.samples / frame.sample_rate
-    return min(1 / float(stream.guessed_rate or 25), _RESTART_S / 2)
+        expected_s = time_s + (frame.samples / frame.sample_rate if sound else picture_s)
 
 
 def _decodable_frames(container: InputContainer, stream: Any) -> Iterator[Any]:

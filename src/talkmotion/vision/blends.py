@@ -45,22 +45,27 @@ class BlendWatch:
 def _blended_times(frames: list[tuple[float, Array]]) -> list[float]:
     pictures = [picture for _, picture in frames]
     first, middle, last = pictures[0], pictures[len(pictures) // 2], pictures[-1]
-    differs = np.abs(last - first) > 2 * _SMALLEST_CHANGE
-    if len(frames) < 4 or differs.mean() < _SMALLEST_AREA:
+    differs = cv2.absdiff(last, first) > 2 * _SMALLEST_CHANGE
+    if len(frames) < 4 or _share(differs) < _SMALLEST_AREA:
         return []
     changed = _unexplained(first, last)
-    exposure = (last.mean() + 1) / (first.mean() + 1)
-    if 1 / _EXPOSURE_RANGE < exposure < _EXPOSURE_RANGE and changed.any():
-        changed &= _unexplained(first * exposure, last)
+    if _share(changed) > _SMALLEST_AREA:
+        exposure = (last.mean() + 1) / (first.mean() + 1)
+        if 1 / _EXPOSURE_RANGE < exposure < _EXPOSURE_RANGE:
+            changed &= _unexplained(first * exposure, last)
     progress = None
-    if changed.mean() > _SMALLEST_AREA:
+    if _share(changed) > _SMALLEST_AREA:
         progress = _progress(pictures, changed, _MIX_ERROR)
     # Between two takes in one room, only a moving head changes, and by no more than a shift.
-    if progress is None and differs.mean() > _GHOST_AREA and _ghosted(first, middle, last):
+    if progress is None and _share(differs) > _GHOST_AREA and _ghosted(first, middle, last):
         progress = _progress(pictures, differs, _GHOST_MIX_ERROR)
     if progress is None:
         return []
     return [time_s for (time_s, _), at in zip(frames, progress, strict=True) if 0.04 < at < 0.96]
+
+
+def _share(pixels: Mask) -> float:
+    return np.count_nonzero(pixels) / pixels.size
 
 
 def _progress(pictures: list[Array], where: Mask, error: float) -> Array | None:

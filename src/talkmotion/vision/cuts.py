@@ -1,10 +1,12 @@
 """Cuts: from one scene to another, and jump cuts within one scene."""
 
+import math
 from array import array
 
 import numpy as np
 
 from talkmotion.arrays import Array, Mask
+from talkmotion.media.opencv import cv2
 
 # Levels of 255. Below this spread a picture is blank, and its correlation means nothing.
 _BLANK = 3.0
@@ -17,20 +19,21 @@ class CutWatch:
     """Measures how each thumbnail differs from the one before."""
 
     def __init__(self) -> None:
-        self._before: Array | None = None
+        self._before: tuple[Array, Array, float] | None = None
         self._change = array("f")
         self._unlikeness = array("f")
 
     def add(self, thumbnail: Array) -> bool:
         """Whether this may be a new scene. Only hindsight is sure: see `scene_cuts`."""
         now = thumbnail.ravel()
-        before = now if self._before is None else self._before
-        self._before = now
-        a, b = before - before.mean(), now - now.mean()
+        centred = now - np.float32(cv2.mean(now)[0])
         blank = _BLANK**2 * len(now)
+        power = float(centred @ centred) + blank
+        before, was_centred, was_power = self._before or (now, centred, power)
+        self._before = now, centred, power
         # One less the correlation, which a flash or a change of exposure leaves low.
-        unlikeness = 1 - (a @ b + blank) / np.sqrt((a @ a + blank) * (b @ b + blank))
-        change = np.abs(now - before).mean()
+        unlikeness = 1 - (float(was_centred @ centred) + blank) / math.sqrt(was_power * power)
+        change = cv2.norm(now, before, cv2.NORM_L1) / len(now)
         sudden = change > 4 + 3 * max(self._change[-3:], default=0)
         sudden |= unlikeness > 0.15 + 2 * min(self._unlikeness[-2:], default=0)
         self._change.append(change)

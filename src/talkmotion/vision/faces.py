@@ -12,6 +12,7 @@ from talkmotion.media.pictures import Picture
 from talkmotion.vision import mesh
 from talkmotion.vision.landmarker import CROP_PX, RoughMesh
 from talkmotion.vision.networks import networks
+from talkmotion.vision.patches import Patches
 
 # The landmark network was trained on crops with this much room around the face.
 _ROOM = 1.5
@@ -21,6 +22,8 @@ _PATCH_TO_CROP = np.array([CROP_PX / _PATCH_PX, CROP_PX / _PATCH_PX, 1])
 # The detector is sure of faces from about this share of its image's longer side.
 _SMALLEST_SHARE = 0.07
 _SMALLEST_FACE_PX = 32
+# More would not fit the CPU's cache.
+_REFINED_AT_ONCE = 8
 
 
 @dataclass(frozen=True)
@@ -73,13 +76,11 @@ class Measurement:
 
     def in_patch(self, indices: Array | slice) -> Array:
         """Where these points lie in the patch."""
-        linear, shift = self.from_patch[:2, :2], self.from_patch[:2, 2]
-        return (self.points[indices, :2] - shift) @ linear / (linear[0] @ linear[0])
+        return Patches.of([self]).in_patch(indices)[0, :, None].view(float)
 
     def shades(self) -> Array:
         """(468,) the picture's brightness at each point."""
-        columns, rows = self.in_patch(slice(None)).astype(int).T
-        return self.patch.take(rows * _PATCH_PX + columns, mode="clip")
+        return Patches.of([self]).shades()[0]
 
 
 def detect(picture: Picture, closely: bool) -> list[Window]:
@@ -111,10 +112,10 @@ def measure(picture: Picture, window: Window) -> Measurement | None:
 def refined(faces: Sequence[Measurement]) -> list[Measurement]:
     """What `measure` gave, with a closer look at lips and eyes. Several at once cost less."""
     meshes = [face.rough for face in faces if face.rough is not None]
+    groups = [meshes[at : at + _REFINED_AT_ONCE] for at in range(0, len(meshes), _REFINED_AT_ONCE)]
+    in_crops = [local for group in groups for local in networks().landmarks.refine(group)]
     closer = []
-    for face, local in zip(
-        faces, networks().landmarks.refine(meshes) if meshes else [], strict=True
-    ):
+    for face, local in zip(faces, in_crops, strict=True):
         points = _in_picture(local, face.from_patch / _PATCH_TO_CROP)
         closer.append(replace(face, points=points, mouth=mesh.mouth_size(points), rough=None))
     return closer
@@ -127,8 +128,7 @@ def _measure_once(picture: Picture, window: Window) -> Measurement | None:
     if rough is None:
         return None
     points = _in_picture(rough.points, to_picture)
-    xs, ys = points[:, 0], points[:, 1]
-    left, right, top, bottom = map(float, (xs.min(), xs.max(), ys.min(), ys.max()))
+    (left, top, _), (right, bottom, _) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
     x, y, size = (left + right) / 2, (top + bottom) / 2, max(right - left, bottom - top)
     if size < _SMALLEST_FACE_PX / 2 or not (0 < x < picture.width and 0 < y < picture.height):
         return None
@@ -141,8 +141,10 @@ def _measure_once(picture: Picture, window: Window) -> Measurement | None:
 
 def _in_picture(local: Array, from_crop: Array) -> Array:
     (cos, _, x), (sin, _, y), _ = from_crop.tolist()
-    linear = np.array([[cos, sin, 0], [-sin, cos, 0], [0, 0, math.hypot(cos, sin)]], np.float32)
-    return local @ linear + np.array([x, y, 0], np.float32)
+    linear = [[cos, -sin, 0, x], [sin, cos, 0, y], [0, 0, math.hypot(cos, sin), 0]]
+    matrix = np.array(linear, np.float32)
+    # NumPy is much quicker along three long rows than along many short ones.
+    return (matrix[:, :3] @ local.T + matrix[:, 3:]).T
 
 
 def _tile_starts(length: float, side: float) -> Array:

@@ -5,51 +5,68 @@ The picture's own motion does neither.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array
 from talkmotion.media.opencv import cv2
 from talkmotion.vision import mesh
 from talkmotion.vision.faces import Measurement
+from talkmotion.vision.patches import Patches
 
 _WINDOW_PX = 11
-_WINDOW = np.arange(_WINDOW_PX) - _WINDOW_PX // 2
 # The typical point of a solid disagrees with the fit by much less.
 _NOT_SOLID_MM = 1.0
 
 
 def skin_flow(before: Measurement, after: Measurement) -> Array:
-    """(points, 5) for `mesh.SKIN`: the motion in pixels, or NaN; then the texture there.
+    """`skin_flows` for one face."""
+    return skin_flows(Patches.of([before]), Patches.of([after]))[0]
+
+
+def skin_flows(before: Patches, after: Patches) -> Array:
+    """(faces, points, 5) for `mesh.SKIN`: the motion in pixels, or NaN; then the texture there.
 
     The texture is the mean of the gradient's products xx, xy and yy, in the picture's axes.
     """
-    start, guess = ((seen.in_patch(mesh.SKIN) - 0.5).astype(np.float32) for seen in (before, after))
-    end, found, _ = cv2.calcOpticalFlowPyrLK(
-        before.patch,
-        after.patch,
-        start,
-        guess,
-        winSize=(_WINDOW_PX, _WINDOW_PX),
-        maxLevel=0,
-        flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
-        criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 15, 0.005),
-        minEigThreshold=1e-6,
+    # OpenCV counts from the centre of the first pixel.
+    half = 0.5 + 0.5j
+    start, end = ((at.in_patch(mesh.SKIN) - half).astype(np.complex64) for at in (before, after))
+    found = np.empty(start.shape, bool)
+    for face, (one, other) in enumerate(zip(before.images, after.images, strict=True)):
+        ends, status, _ = cv2.calcOpticalFlowPyrLK(
+            one,
+            other,
+            start[face, :, None].view(np.float32),
+            end[face, :, None].view(np.float32),
+            winSize=(_WINDOW_PX, _WINDOW_PX),
+            maxLevel=0,
+            # The second flag spares the measure of error, which is not used.
+            flags=cv2.OPTFLOW_USE_INITIAL_FLOW | cv2.OPTFLOW_LK_GET_MIN_EIGENVALS,
+            criteria=(cv2.TERM_CRITERIA_COUNT | cv2.TERM_CRITERIA_EPS, 15, 0.005),
+            minEigThreshold=1e-6,
+        )
+        end[face], found[face] = ends.view(np.complex64)[:, 0], status[:, 0]
+    moved = (end + half) * after.turn + after.shift - before.in_picture(mesh.SKIN)
+    moved[~found] = complex(np.nan, np.nan)
+    return np.stack([moved.real, moved.imag, *_texture(before, start)], axis=2)
+
+
+def _texture(seen: Patches, places: Array) -> Array:
+    count, side, _ = seen.images.shape
+    corners = np.rint([places.real, places.imag]).astype(int) - _WINDOW_PX // 2
+    left, top = corners.clip(0, side - _WINDOW_PX)
+    top += side * np.arange(count)[:, None]
+    x, y = (
+        sliding_window_view(slopes, (_WINDOW_PX, _WINDOW_PX))[top, left].astype(np.float32)
+        for slopes in cv2.spatialGradient(seen.images.reshape(-1, side))
     )
-    moved = (end + 0.5) @ after.from_patch[:2, :2].T + after.from_patch[:2, 2]
-    moved = np.where(found, moved - before.points[mesh.SKIN, :2], np.nan)
-    return np.hstack([moved, _texture(before, start)])
-
-
-def _texture(seen: Measurement, places: Array) -> Array:
-    side = len(seen.patch)
-    centres = (np.rint(places).astype(int) @ [1, side])[:, None]
-    pixels = centres + (_WINDOW[:, None] * side + _WINDOW).ravel()
-    slopes = [slope.take(pixels, mode="clip") for slope in cv2.spatialGradient(seen.patch)]
-    gradients = np.stack(slopes, axis=1).astype(np.float32)
-    turn = seen.from_patch[:2, :2] / np.hypot(*seen.from_patch[0, :2])
-    products = turn @ (gradients @ gradients.swapaxes(1, 2)) @ turn.T
+    xx, xy, yy = (np.einsum("fpij,fpij->fp", *pair) for pair in ((x, x), (x, y), (y, y)))
+    # This is the square of the slope x + iy, which turns by twice the patch's angle.
+    square = (xx - yy + 2j * xy) * (seen.turn / np.abs(seen.turn)) ** 2
+    products = np.array([xx + yy + square.real, square.imag, xx + yy - square.real]) / 2
     # Sobel's kernel multiplies a slope by eight.
-    return products.reshape(-1, 4)[:, [0, 1, 3]] / (64 * _WINDOW_PX**2)
+    return products / (64 * _WINDOW_PX**2)
 
 
 def view_steps(views: Array, flow: Array, reference: Array) -> Array:

@@ -5,6 +5,7 @@ trunk's features around the lips and each eye, and place those points anew. They
 many faces at once. The two heads for the irises are not run.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Array
+from talkmotion.media.opencv import cv2
 from talkmotion.vision.mesh import POINTS
 from talkmotion.vision.tflite import Graph, LiteModel
 
@@ -69,7 +71,7 @@ class Landmarker:
             self._regions.append(_Region(np.array(given["subset_idxs"]), ends, cell))
             # Scaling by one brings the view into the fast layout once, and not at every use.
             heads.names[view] = heads.scaled(heads.input(name, view), np.ones(channels))
-        trunk.names[model.input] = trunk.input("crop", model.input)
+        trunk.names[model.input] = trunk.planes_input("crop", model.input)
         rough = [
             model.source(name, "CONV_2D") for name in ("output_mesh_identity", "conv_faceflag")
         ]
@@ -82,11 +84,12 @@ class Landmarker:
         return None if mesh is None else (self.refine([mesh])[0], mesh.confidence)
 
     def rough(self, crop: Array) -> RoughMesh | None:
-        image = np.multiply(crop, 1 / 255, dtype=np.float32)
-        points, log_odds, features = self._trunk.run(None, {"crop": image[None]})
+        planes = np.empty((1, 3, CROP_PX, CROP_PX), np.uint8)
+        cv2.split(crop, list(planes[0]))
+        points, log_odds, features = self._trunk.run(None, {"crop": planes})
         if log_odds.item() <= 0:
             return None
-        confidence = float(1 / (1 + np.exp(-log_odds.item())))
+        confidence = 1 / (1 + math.exp(-log_odds.item()))
         return RoughMesh(points.reshape(POINTS, 3), confidence, features[0])
 
     def refine(self, meshes: Sequence[RoughMesh]) -> Array:

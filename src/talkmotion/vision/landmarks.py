@@ -29,10 +29,14 @@ _RECORD = np.dtype(
 
 
 def write_record(file: BinaryIO, points: Array, shades: Array, flow: Array | float) -> None:
-    centre = points[0].astype(np.float32)
-    offsets = points - centre
-    step = np.float32(np.abs(offsets).max() / 32000)
-    file.write(np.array((centre, step, np.rint(offsets / step), shades, flow), _RECORD).tobytes())
+    """Write the record of (468, 3) points, or those of (faces, 468, 3)."""
+    records = np.empty(points.shape[:-2], _RECORD)
+    centre = records["centre"] = points[..., 0, :].astype(np.float32)
+    offsets = points.reshape(*records.shape, -1) - np.tile(centre, POINTS)
+    step = records["step"] = (np.abs(offsets).max(axis=-1) / 32000).astype(np.float32)
+    records["points"] = np.rint(offsets / step[..., None]).reshape(points.shape)
+    records["shades"], records["flow"] = shades, flow
+    file.write(records.tobytes())
 
 
 @dataclass(frozen=True)

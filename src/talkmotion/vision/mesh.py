@@ -35,6 +35,7 @@ BELOW_NOSE = np.array([2, 97, 326, 98, 327, 164])
 # The outer edges: the network confuses the inner ones with the teeth.
 _UPPER_LIP, _LOWER_LIP = np.array([37, 0, 267]), np.array([84, 17, 314])
 _MOUTH_CORNERS = np.array([61, 291])
+_MOUTH_AND_EYES = np.r_[_UPPER_LIP, _LOWER_LIP, _MOUTH_CORNERS, LEFT_EYE_CORNER, RIGHT_EYE_CORNER]
 
 
 def eye_distance(points: Array) -> Array:
@@ -45,6 +46,8 @@ def eye_distance(points: Array) -> Array:
 
 def mouth_size(points: Array) -> tuple[float, float]:
     """The mouth's height and width in (468, 3) points, as shares of the eye distance."""
-    height = (points[_UPPER_LIP] - points[_LOWER_LIP]).sum(axis=0) / len(_UPPER_LIP)
-    eyes = math.dist(points[LEFT_EYE_CORNER], points[RIGHT_EYE_CORNER])
-    return math.hypot(*height) / eyes, math.dist(*points[_MOUTH_CORNERS]) / eyes
+    # Called twice a frame, and for so few numbers plain floats are much quicker than arrays.
+    *lips, left, right, left_eye, right_eye = points.take(_MOUTH_AND_EYES, axis=0).tolist()
+    upper, lower = (map(sum, zip(*lip, strict=True)) for lip in (lips[:3], lips[3:]))
+    eyes = math.dist(left_eye, right_eye)
+    return math.dist(upper, lower) / 3 / eyes, math.dist(left, right) / eyes

@@ -4,7 +4,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 from threading import Event
 from typing import BinaryIO
 
@@ -18,14 +18,15 @@ from talkmotion.vision.blends import BlendWatch
 from talkmotion.vision.camera import CameraWatch
 from talkmotion.vision.cuts import CutWatch
 from talkmotion.vision.faces import Measurement, refined
-from talkmotion.vision.flow import skin_flow
+from talkmotion.vision.flow import skin_flows
 from talkmotion.vision.follow import Follower
 from talkmotion.vision.landmarks import write_record
+from talkmotion.vision.patches import Patches
 from talkmotion.vision.relay import relay
 
 _GREY_PIXELS = 320 * 180
 _THUMBNAIL_SHRINK = 4
-_REFINED_AT_ONCE = 8
+_NOTED_AT_ONCE = 32
 
 SIGHTING = np.dtype(
     [(name, float) for name in ("frame", "face", "confidence", "x", "size", "jump")]
@@ -80,19 +81,21 @@ def scan(
     before: dict[int, Measurement] = {}
     width = height = 0
     with closing(decoded), closing(glanced), closing(measured):
-        for frame, (glance, seen) in enumerate(_refined(measured)):
-            width, height = glance.size
-            for number, face in seen.items():
-                jump = _record(records, face, before.get(number))
-                place = (face.window.x / width, face.window.face_size / width)
-                sightings.extend((frame, number, face.confidence, *place, jump, *face.mouth))
-            windows = [face.window for face in seen.values()]
-            people = np.array([(window.x, window.y, window.face_size) for window in windows])
-            camera.add(
-                glance.time_s, glance.grey, people * len(glance.grey) / height, glance.new_scene
-            )
-            times_s.append(glance.time_s)
-            before = seen
+        while batch := _refined(list(islice(measured, _NOTED_AT_ONCE))):
+            jumps = iter(_record(records, [before, *(seen for _, seen in batch)]))
+            for glance, seen in batch:
+                width, height = glance.size
+                for number, face in seen.items():
+                    place = (face.window.x / width, face.window.face_size / width)
+                    sighting = (len(times_s), number, face.confidence, *place, next(jumps))
+                    sightings.extend((*sighting, *face.mouth))
+                windows = [face.window for face in seen.values()]
+                people = np.array([(window.x, window.y, window.face_size) for window in windows])
+                camera.add(
+                    glance.time_s, glance.grey, people * len(glance.grey) / height, glance.new_scene
+                )
+                times_s.append(glance.time_s)
+            before = batch[-1][1]
     found = np.frombuffer(sightings, SIGHTING)
     return Scan(np.array(times_s), (width, height), found, cuts, blends, camera)
 
@@ -121,23 +124,25 @@ def _held_bytes(frame: _Faces) -> int:
     return sum(face.rough.features.nbytes for face in frame[1].values() if face.rough)
 
 
-def _refined(frames: Iterator[_Faces]) -> Iterator[_Faces]:
-    while batch := list(islice(frames, _REFINED_AT_ONCE)):
-        faces = iter(refined([face for _, seen in batch for face in seen.values()]))
-        for glance, seen in batch:
-            yield glance, {number: next(faces) for number in seen}
+def _refined(frames: list[_Faces]) -> list[_Faces]:
+    faces = iter(refined([face for _, seen in frames for face in seen.values()]))
+    return [(glance, {number: next(faces) for number in seen}) for glance, seen in frames]
 
 
-def _record(records: BinaryIO, face: Measurement, before: Measurement | None) -> float:
-    """Write the face's record, and return its `jump`."""
-    flow: Array | float = np.nan
-    jump = 0.0
-    if before is not None:
-        flow = skin_flow(before, face)
-        moved = (face.points - before.points)[mesh.RIGID, :2]
-        jump = np.hypot(*moved.T).mean() / mesh.eye_distance(face.points)
-    write_record(records, face.points, face.shades(), flow)
-    return jump
+def _record(records: BinaryIO, frames: list[dict[int, Measurement]]) -> Array:
+    """Write the record of each face in all frames but the first, and return its `jump`."""
+    faces = [face for seen in frames[1:] for face in seen.values()]
+    if not faces:
+        return np.zeros(0)
+    earlier = [before.get(number) for before, seen in pairwise(frames) for number in seen]
+    # A new face is compared with itself.
+    before = Patches.of([was or face for was, face in zip(earlier, faces, strict=True)])
+    after = Patches.of(faces)
+    flow = skin_flows(before, after)
+    flow[[was is None for was in earlier]] = np.nan
+    write_record(records, after.points, after.shades(), flow)
+    moved = np.abs(after.in_picture(mesh.RIGID) - before.in_picture(mesh.RIGID))
+    return moved.mean(axis=1) / mesh.eye_distance(after.points)
 
 
 def _grey_size(width: int, height: int) -> tuple[int, int]:

@@ -14,6 +14,7 @@ import numpy as np
 from talkmotion.arrays import Array
 
 _TYPES = {0: np.float32, 1: np.float16, 2: np.int32}
+_FLOAT, _BYTE = 1, 2
 
 
 class LiteModel:
@@ -68,10 +69,19 @@ class Graph:
 
     def input(self, name: str, number: int) -> str:
         """An input with the shape of a tensor of the file, for any number of images."""
-        sizes = [_field(2, "images"), *(_field(1, size) for size in self._model.shape(number)[1:])]
-        kind = _field(1, _field(1, 1) + _field(2, b"".join(_field(1, size) for size in sizes)))
-        self._fields.append(_field(11, _field(1, name) + _field(2, kind)))
+        self._declare(name, _FLOAT, self._model.shape(number)[1:])
         return self._node("Transpose", name, perm=(0, 3, 1, 2))
+
+    def planes_input(self, name: str, number: int) -> str:
+        """Like `input`, but channels first and in bytes, of which 255 stands for 1."""
+        _, height, width, channels = self._model.shape(number)
+        self._declare(name, _BYTE, [channels, height, width])
+        return self._node("DequantizeLinear", name, np.array(1 / 255))
+
+    def _declare(self, name: str, element: int, shape: Sequence[int]) -> None:
+        sizes = [_field(2, "images"), *(_field(1, size) for size in shape)]
+        tensor = _field(1, element) + _field(2, b"".join(_field(1, size) for size in sizes))
+        self._fields.append(_field(11, _field(1, name) + _field(2, _field(1, tensor))))
 
     def _node(self, kind: str, *inputs: str | Array, **attributes: int | Sequence[int]) -> str:
         names = [given if isinstance(given, str) else self._constant(given) for given in inputs]
@@ -145,7 +155,7 @@ class Graph:
     def _constant(self, values: Array) -> str:
         name = f"t{len(self._fields)}"
         sizes = b"".join(_field(1, size) for size in values.shape)
-        content = _field(2, 1) + _field(8, name) + _field(9, values.astype("<f4").tobytes())
+        content = _field(2, _FLOAT) + _field(8, name) + _field(9, values.astype("<f4").tobytes())
         self._fields.append(_field(5, sizes + content))
         return name
 
