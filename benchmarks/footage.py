@@ -7,8 +7,8 @@ from pathlib import Path
 import imageio_ffmpeg
 
 from talkmotion.corpus.segment import Segmentation, SegmentSettings, segment
-from talkmotion.corpus.source import Source
 from talkmotion.media.decode import read_sound
+from talkmotion.source import Source
 from talkmotion.speech.activity import voice_activity
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.track import Track

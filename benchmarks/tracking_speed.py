@@ -61,7 +61,7 @@ def cpu_s(work: Callable[[Path], object], video: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--rounds", type=int, default=2, help="turns taken, to even out noise")
+    parser.add_argument("--rounds", type=int, default=6, help="turns taken, to even out noise")
     arguments = parser.parse_args()
     clip = arguments.data / "addresses/obama-sentence-7.mp4"
     if find_spec("scenedetect") is None:

@@ -10,9 +10,9 @@ import numpy as np
 
 from talkmotion.avatar.render import OPENFACE_DISTANCE_MM, Camera, Renderer
 from talkmotion.corpus.segment import SegmentSettings, segment
-from talkmotion.corpus.source import Source
 from talkmotion.media.decode import read_sound
 from talkmotion.media.encode import write_video
+from talkmotion.source import Source
 from talkmotion.speech.activity import voice_activity
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.tracker import track_source

@@ -4,9 +4,9 @@ import pytest
 
 from talkmotion.config import load_config
 from talkmotion.corpus.needs import served_targets
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.loading import load_plan
+from talkmotion.source import Source
 from talkmotion.stages.batches import group
 
 VIDEO, POSE, COILS = map(frozenset, (["head", "video", "expression"], ["head"], ["coils"]))

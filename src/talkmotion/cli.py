@@ -58,10 +58,17 @@ def _parser() -> argparse.ArgumentParser:
     track = commands.add_parser("track", help="write a video's head pose as OpenFace does")
     track.add_argument("video", type=Path, metavar="VIDEO")
     track.add_argument("-o", "--output", type=Path, required=True, metavar="CSV")
+    track.add_argument("--cores", type=_count, metavar="N", help="default: all")
     for command in (run, track):
         command.add_argument("--config", type=Path, metavar="FILE", help="changes to the defaults")
     _add_animate(commands.add_parser("animate", help="animate a head from speech or text"))
     return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a whole number above 0")
+    return int(text)
 
 
 def _add_animate(parser: argparse.ArgumentParser) -> None:
@@ -104,13 +111,14 @@ def _run(options: argparse.Namespace, more_targets: list[str], passed_on: list[s
 
 
 def _track(options: argparse.Namespace) -> int:
+    from joblib import cpu_count
+
     from talkmotion.vision.settings import TrackSettings
     from talkmotion.vision.tracker import track_to_csv
 
     config = load_config([file_layer(options.config)] if options.config else [])
-    track_to_csv(
-        options.video, options.output, TrackSettings(**config["track"]), os.cpu_count() or 1
-    )
+    cores = options.cores or cpu_count()
+    track_to_csv(options.video, options.output, TrackSettings(**config["track"]), cores)
     return 0
 
 

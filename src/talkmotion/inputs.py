@@ -10,7 +10,6 @@ from talkmotion.corpus.ema_settings import EmaSettings
 from talkmotion.corpus.folder import SOUND_SUFFIXES, VIDEO_SUFFIXES, walk
 from talkmotion.corpus.needs import served_targets
 from talkmotion.corpus.offers import offers
-from talkmotion.corpus.source import Source
 from talkmotion.demo.script import TAKES
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.loading import load_plan
@@ -18,7 +17,8 @@ from talkmotion.media.archive import ArchiveSettings
 from talkmotion.media.download_settings import DownloadSettings
 from talkmotion.media.scrape import ScrapeSettings
 from talkmotion.project import DEFAULT_CONFIG
-from talkmotion.stages.batches import group
+from talkmotion.source import Source
+from talkmotion.stages.batches import group, share_cores
 
 DROP_FOLDER = Path("resources/videos")
 DEMO_FOLDER = Path("results/demo")
@@ -42,6 +42,7 @@ class Inputs:
         self.urls = list_urls(self._sheet)
         self.fetches = bool(self.urls or self.scrape.listing_url or self.archives.urls)
         self._listing, self._grouping = cache(self._list), cache(self._group)
+        self._sharing = cache(self._share)
         local_files = self._listing(None)
         self.synthetic = not (self.fetches or local_files.sources or local_files.skipped)
         if self.synthetic and (asked := config["videos"] or config["sheet"]):
@@ -79,6 +80,13 @@ class Inputs:
         if self.synthetic:
             return {source.path.stem: [source] for source in self.catalogue(downloads).sources}
         return self._grouping(_state(downloads))
+
+    def cores(self, downloads: Path | None, available: int) -> dict[str, int]:
+        """How many of the cores each batch is tracked with."""
+        return self._sharing(_state(downloads), available)
+
+    def _share(self, downloads: tuple[Path, int] | None, available: int) -> dict[str, int]:
+        return share_cores(self.batches(downloads[0] if downloads else None), available)
 
     def _group(self, downloads: tuple[Path, int] | None) -> dict[str, list[Source]]:
         return group(self._listing(downloads).sources, self.config["batches"])

@@ -13,8 +13,8 @@ from talkmotion.corpus.ema_settings import EmaSettings
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.corpus.offers import offers
 from talkmotion.corpus.readers.ema_importer import import_ema
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 from talkmotion.stages import corpus, listen, track
 from talkmotion.storage import load_json
 

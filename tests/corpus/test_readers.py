@@ -11,9 +11,9 @@ from scipy.spatial.transform import Rotation
 
 from talkmotion.arkit import SHAPES
 from talkmotion.corpus.readers import import_motion
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.weights import Weights
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 from talkmotion.vision.track import Track
 
 SECONDS = 3

@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from talkmotion.corpus.segment import REASONS, SegmentSettings, segment
-from talkmotion.corpus.source import Source
+from talkmotion.source import Source
 from talkmotion.vision.track import PictureSignals, Track
 
 TIMES_S = np.arange(500) / 25

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from talkmotion.corpus.catalogue import list_sources, list_urls
 from talkmotion.corpus.sheet import described, read_sheet
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 
 CLEAN = """source,start,end,keep,drop,offset,face,speaker,split,url,title,date,licence
 a.mp4,1.5,20,all,5-6 8.5-9,-0.2,0.25,host,validation,https://example.org/a,=1+1,2016-01-31,CC0

@@ -5,9 +5,9 @@ import pytest
 from filming import RATE_HZ, babble, follow, syllables
 
 from talkmotion.corpus.segment import SegmentSettings, segment
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.sync import synchronise
 from talkmotion.media.decode import read_sound
+from talkmotion.source import Source
 from talkmotion.speech.activity import voice_activity
 from talkmotion.vision.track import PictureSignals
 

@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.transcript_formats import read_transcript
 from talkmotion.corpus.transcripts import SUFFIXES, transcript_of
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 
 SRT = """1
 00:00:01,000 --> 00:00:02,500

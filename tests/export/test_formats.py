@@ -21,11 +21,11 @@ from talkmotion.arkit import SHAPES
 from talkmotion.avatar.head import PIVOT_M, head_meshes, target_names
 from talkmotion.avatar.render import Renderer
 from talkmotion.corpus.readers import livelink
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.export.animation import Animation
 from talkmotion.export.formats import MODULES, check, export
 from talkmotion.media.decode import read_sound
+from talkmotion.source import Source
 from talkmotion.vision.landmarks import Landmarks
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.tracker import track_source

@@ -1,12 +1,12 @@
 import pytest
 from local_site import LocalSite
 
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.transcripts import transcript_of
 from talkmotion.media.download import DownloadSettings, fetch
 from talkmotion.media.download_client import Client
 from talkmotion.media.download_manifest import load_manifest
 from talkmotion.media.download_subtitles import save_subtitles
+from talkmotion.source import Source
 
 QUICK = DownloadSettings(pause_s=0, retries=1)
 PAGE = """<html><title>Talk</title><video src="/talk.mp4">

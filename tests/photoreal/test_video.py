@@ -12,7 +12,6 @@ from talkmotion.corpus.about import About
 from talkmotion.corpus.face_targets.appearance import build
 from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.photoreal.background import Background
 from talkmotion.photoreal.footage import pictures_of, shots_of
@@ -21,6 +20,7 @@ from talkmotion.photoreal.shape import JAW, POINTS, lip_gap
 from talkmotion.photoreal.video import photoreal_frames, write_photoreal
 from talkmotion.report.drawn import modes, photoreal
 from talkmotion.report.drawn.base import Scene
+from talkmotion.source import Source
 from talkmotion.storage import save_arrays
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.tracker import track_source

@@ -9,10 +9,10 @@ import soundfile
 from scipy.signal import resample_poly
 
 from talkmotion.corpus.sound import read_labels
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.transcript_formats import read_transcript
 from talkmotion.demo import voice
 from talkmotion.media.decode import read_sound
+from talkmotion.source import Source
 from talkmotion.speech import alignment
 from talkmotion.speech.analysis import Speech
 from talkmotion.speech.labels import CURRENT, PHONES, labels_of, segments_of

@@ -17,9 +17,9 @@ from talkmotion.corpus.about import About
 from talkmotion.corpus.face_targets import appearance
 from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.report.drawn.base import Scene
+from talkmotion.source import Source
 from talkmotion.stages import study
 from talkmotion.storage import save_arrays
 from talkmotion.study.design import TESTS, key_files

@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 from filming import FPS, H264, WIDTH, babble, ffmpeg, film, follow, frames, sway, syllables, talk
 
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.opencv import cv2
+from talkmotion.source import Source
 from talkmotion.vision import scan
 from talkmotion.vision.landmarks import Landmarks
 from talkmotion.vision.settings import TrackSettings

@@ -19,8 +19,12 @@ def minutes(quick, paper=None):
 
 
 def tracking_threads(wildcards):
-    """One video can keep two cores busy, but two videos keep them busier."""
-    return 2 if 2 * len(INPUTS.batches(downloads())) <= workflow.cores else 1
+    return INPUTS.cores(downloads(), workflow.cores)[wildcards.batch]
+
+
+def tracking_memory(wildcards, threads, attempt):
+    """Each core beyond the first may be another process."""
+    return attempt * (500 + 500 * threads)
 
 
 def gpus(wildcards):

@@ -15,7 +15,7 @@ rule track:
         ENVIRONMENT
     threads: tracking_threads
     resources:
-        mem_mb=memory(1000),
+        mem_mb=tracking_memory,
         runtime=minutes(480),
     params:
         sources=lambda wildcards: INPUTS.batches(downloads())[wildcards.batch],

@@ -14,10 +14,10 @@ import soundfile
 from talkmotion.arrays import Array, Samples, Sound
 from talkmotion.corpus.labelling import label
 from talkmotion.corpus.sound import StoredSound
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.transcripts import transcript_of
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.decode import extract_sound
+from talkmotion.source import Source
 from talkmotion.speech.frames import SAMPLE_RATE_HZ, frame_count
 from talkmotion.speech.labels import Labels, Timed, labels_of, segments_of
 from talkmotion.storage import atomic

@@ -13,9 +13,9 @@ from talkmotion.corpus.offers import offers
 from talkmotion.corpus.sheet import Row, agreed, described, is_left_out, read_sheet
 from talkmotion.corpus.sheet_cells import is_url
 from talkmotion.corpus.sheet_paths import Finder
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.download_manifest import Download, load_manifest
+from talkmotion.source import Source
 
 _LEFT_OUT = "the sheet drops all of it"
 _MIXED = "it is articulography among video or head motion; give it a folder and a run of its own"

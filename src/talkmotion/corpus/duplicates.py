@@ -16,7 +16,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import maximum_filter1d
 
 from talkmotion.arrays import Array, Sound
-from talkmotion.corpus.source import Span
+from talkmotion.source import Span
 from talkmotion.speech.frames import SAMPLE_RATE_HZ
 
 _HOP = 256

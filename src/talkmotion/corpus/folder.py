@@ -10,8 +10,8 @@ from talkmotion.corpus import motion_formats
 from talkmotion.corpus.ema_formats import EMA_SUFFIXES, ema_format
 from talkmotion.corpus.ema_pairs import pair_sounds, stem_of
 from talkmotion.corpus.offers import offers
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 
 VIDEO_SUFFIXES = frozenset(
     f".{suffix}"

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 
 from talkmotion.corpus.folder import walk
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.split import SPLITS
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 from talkmotion.text import read_text
 
 

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from talkmotion.corpus.ema_formats import ema_format
 from talkmotion.corpus.motion_formats import motion_format
-from talkmotion.corpus.source import Source
+from talkmotion.source import Source
 
 
 def offers(source: Source) -> frozenset[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from talkmotion.corpus.duplicates import Duplicate
 from talkmotion.corpus.manifest import Rejection
-from talkmotion.corpus.source import Span
+from talkmotion.source import Span
 
 
 def drop_repeats(

@@ -8,9 +8,9 @@ from scipy import ndimage
 from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array, Mask, Sound
-from talkmotion.corpus.source import Source, Span
 from talkmotion.corpus.sync import Sync, synchronise
 from talkmotion.runs import equal_runs, true_runs
+from talkmotion.source import Source, Span
 from talkmotion.speech.frames import FRAME_RATE_HZ
 from talkmotion.vision.track import Track
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from talkmotion.corpus import sheet_cells
 from talkmotion.corpus.sheet_layout import Cells, read_rows
-from talkmotion.corpus.source import Source
 from talkmotion.dates import parse_date
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 
 _SPAN_FIELDS = ("ranges", "keep", "drop")
 _FIELDS = {"offset": "offset_s", "face": "face_x"}

@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from talkmotion.corpus.source import Span
+from talkmotion.source import Span
 
 WHOLE: Span = (0.0, math.inf)
 MAX_OFFSET_S = 10.0

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
-from talkmotion.corpus.source import Span
+from talkmotion.source import Span
 
 SPLITS = ("train", "validation", "test")
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from talkmotion.corpus.motion_formats import motion_format
-from talkmotion.corpus.source import Source
+from talkmotion.source import Source
 from talkmotion.text import encoding_of
 
 SUFFIXES = (".textgrid", ".lab", ".align", ".txt", ".srt", ".vtt")

@@ -1,7 +1,8 @@
 """Opening a media file, and getting frames with trustworthy times out of it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, cast
 
@@ -52,6 +53,33 @@ def main_stream(container: InputContainer, kind: str) -> Any:
     return best if best in streams else next(iter(streams), None)
 
 
+def stated_duration_s(path: Path) -> float:
+    """What the header says, which may be wrong; 0 if it says nothing."""
+    with open_media(path) as container:
+        return (container.duration or 0) / av.time_base
+
+
+def jump_to(container: InputContainer, stream: Any, time_s: float) -> None:
+    """Go to the stream's last key frame before this time. Check where that was: files mislead."""
+    with suppress(av.FFmpegError):
+        container.seek(round(time_s / stream.time_base), stream=stream)
+
+
+def entry_times_s(path: Path, times_s: Iterable[float]) -> list[float]:
+    """The time of the key frame at which decoding would start after each jump; NaN if none."""
+    entries_s = []
+    with open_media(path) as container:
+        stream = main_stream(container, "video")
+        for time_s in times_s:
+            jump_to(container, stream, time_s)
+            entries_s.append(math.nan)
+            with suppress(av.FFmpegError, IndexError, StopIteration):
+                key = next(packet for packet in container.demux(stream) if packet.is_keyframe)
+                if (ticks := key.dts if key.pts is None else key.pts) is not None:
+                    entries_s[-1] = float(ticks * stream.time_base)
+    return entries_s
+
+
 def lasts_longer(path: Path, limit_s: float) -> bool:
     """Whether the header says so and a packet bears it out, since headers can be wrong."""
     with open_media(path) as container:
@@ -82,10 +110,7 @@ def timed_frames(container: InputContainer, stream: Any) -> Iterator[tuple[float
     shift_s = 0.0
     expected_s = None
     for frame in _decodable_frames(container, stream):
-        if frame.pts is None:
-            time_s = expected_s or 0.0
-        else:
-            time_s = frame.pts * ticks / per_s + shift_s
+        time_s = (expected_s or 0.0) if frame.pts is None else frame.pts * ticks / per_s + shift_s
         if expected_s is not None:
             jump_s = time_s - expected_s
             if jump_s < -_RESTART_S or (broadcast and jump_s > _BROADCAST_JUMP_S):

@@ -55,6 +55,12 @@ def extract_sound(path: Path, wav: Path, limit_s: float) -> SoundClock:
     return SoundClock(start_s, samples / SAMPLE_RATE_HZ)
 
 
+def sound_start_s(path: Path) -> float:
+    """When the first sample sounds, on the container's clock: the zero of a track's times."""
+    with open_media(path) as container:
+        return _mono_blocks(container)[0]
+
+
 def has_sound(path: Path) -> bool:
     with open_media(path) as container:
         stream = main_stream(container, "audio")

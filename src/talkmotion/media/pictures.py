@@ -17,7 +17,7 @@ import numpy as np
 
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
-from talkmotion.media.container import main_stream, open_media, timed_frames
+from talkmotion.media.container import jump_to, main_stream, open_media, timed_frames
 from talkmotion.media.opencv import cv2
 
 _PLANAR = ("yuv420p", "yuvj420p")
@@ -78,10 +78,14 @@ class Picture:
         return np.ascontiguousarray(shown)
 
 
-def pictures(path: Path, max_megapixels: float = np.inf) -> Iterator[Picture]:
-    """Every frame, with rising times on the container's clock."""
+def pictures(
+    path: Path, max_megapixels: float = np.inf, from_s: float | None = None
+) -> Iterator[Picture]:
+    """Every frame, or those from a key frame near `from_s`, in rising time on the file's clock."""
     with open_media(path) as container:
         stream = _video_stream(container, max_megapixels)
+        if from_s is not None:
+            jump_to(container, stream, from_s)
         frames = _rising(timed_frames(container, stream))
         first = next(frames, None)
         if first is None:

@@ -12,7 +12,7 @@ from talkmotion.corpus.face_targets.base import Material, by_source
 from talkmotion.corpus.manifest import Clip
 from talkmotion.corpus.targets import frames_within
 from talkmotion.errors import TalkmotionError
-from talkmotion.media.container import main_stream, open_media, timed_frames
+from talkmotion.media.decode import sound_start_s
 from talkmotion.media.pictures import Picture, pictures
 from talkmotion.photoreal.shape import POINTS, frontal
 from talkmotion.photoreal.warp import Canvas
@@ -87,7 +87,7 @@ def pictures_of(shots: Sequence[Shot]) -> Iterator[Picture]:
     for video, group in groupby(shots, lambda shot: shot.video):
         own = list(group)
         try:
-            wanted_s = np.concatenate([shot.times_s for shot in own]) + _sound_start_s(video)
+            wanted_s = np.concatenate([shot.times_s for shot in own]) + sound_start_s(video)
             decoded, picture = pictures(video), None
             for time_s in wanted_s:
                 while picture is None or picture.time_s < time_s - _SAME_TIME_S:
@@ -99,16 +99,6 @@ def pictures_of(shots: Sequence[Shot]) -> Iterator[Picture]:
                 yield picture
         except TalkmotionError as error:
             raise TalkmotionError(f"{video}: {error}.") from None
-
-
-def _sound_start_s(video: Path) -> float:
-    """The zero of a track's times, on the container's clock."""
-    with open_media(video) as container:
-        stream = main_stream(container, "audio")
-        first = None if stream is None else next(timed_frames(container, stream), None)
-        if first is None:
-            raise TalkmotionError(_CHANGED)
-        return first[0]
 
 
 def faces_of(shots: Sequence[Shot], reference: Array, canvas: Canvas) -> Iterator[Faces]:

@@ -11,8 +11,8 @@ import numpy as np
 from talkmotion.codehash import code_digest, digest_of
 from talkmotion.corpus.labelling import label, recognised_s
 from talkmotion.corpus.sound import StoredSound
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.transcripts import transcript_of
+from talkmotion.source import Source
 from talkmotion.stages.batches import file_digest, once
 from talkmotion.storage import load_json, save_arrays, save_json
 

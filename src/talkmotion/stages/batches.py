@@ -3,18 +3,19 @@
 import hashlib
 import zlib
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 from talkmotion.storage import load_json, save_json
 
 _OWN_JOB_BYTES = 16 * 2**20
 # Snakemake needs milliseconds to plan each job, on every run.
 _MOST_OWN_JOBS = 250
+_MOST_CORES = 16
 
 
 def group(sources: Iterable[Source], count: int) -> dict[str, list[Source]]:
@@ -23,7 +24,7 @@ def group(sources: Iterable[Source], count: int) -> dict[str, list[Source]]:
     Very many large files share jobs too. A file's job follows from its own name and size, so a
     new file disturbs one job only.
     """
-    sized = [(s, sum(size for size, _ in file_states(files_of(s)))) for s in sources]
+    sized = [(source, _size_bytes(source)) for source in sources]
     crowded = sum(size >= _OWN_JOB_BYTES for _, size in sized) > _MOST_OWN_JOBS
     batches = defaultdict(list)
     for source, size in sized:
@@ -34,6 +35,24 @@ def group(sources: Iterable[Source], count: int) -> dict[str, list[Source]]:
             name = f"large-{draw % _MOST_OWN_JOBS + 1}" if crowded else source.key
         batches[name].append(source)
     return dict(batches)
+
+
+def share_cores(batches: Mapping[str, Sequence[Source]], cores: int) -> dict[str, int]:
+    """How many cores each job should track with: by its share of the bytes, and at least one.
+
+    Two short videos keep two cores busier than one does, and none of them can use a third.
+    """
+    sizes = {name: [_size_bytes(source) or 1 for source in own] for name, own in batches.items()}
+    total = sum(map(sum, sizes.values()))
+    shares = {}
+    for name, own in sizes.items():
+        most = _MOST_CORES if max(own) >= _OWN_JOB_BYTES else 2
+        shares[name] = max(min(int(cores * sum(own) / total + 0.25), most), 1)
+    return shares
+
+
+def _size_bytes(source: Source) -> int:
+    return sum(size for size, _ in file_states(files_of(source)))
 
 
 def files_of(source: Source) -> list[Path]:

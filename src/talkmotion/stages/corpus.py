@@ -12,8 +12,8 @@ from talkmotion.corpus.manifest import SPLIT_GAP, Clip, Corpus, Recording, Rejec
 from talkmotion.corpus.repeats import drop_repeats
 from talkmotion.corpus.segment import Segmentation, SegmentSettings, segment
 from talkmotion.corpus.sound import StoredSound, read_analysis
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.split import SplitSettings, divide
+from talkmotion.source import Source
 from talkmotion.storage import load_json
 from talkmotion.tsv import source_cell, write_tsv
 from talkmotion.vision.track import Track

@@ -54,7 +54,7 @@ def job(log: str | Path, label: str = "") -> Iterator[None]:
 
 def explain(error: Exception) -> str | None:
     """The sentence for a fault that the user can mend; None for a bug."""
-    if isinstance(error, TalkmotionError):
+    if isinstance(error, TalkmotionError | ChildProcessError):
         return str(error)
     if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         return f"{error.filename or 'results'}: {_DISK_FULL}"

@@ -10,8 +10,8 @@ from typing import Any
 from talkmotion.codehash import code_digest, digest_of
 from talkmotion.corpus.ema_settings import EmaSettings
 from talkmotion.corpus.offers import offers
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 from talkmotion.stages.batches import file_digest, files_of, once
 from talkmotion.storage import save_json
 from talkmotion.vision.settings import TrackSettings

@@ -38,6 +38,9 @@ class BlendWatch:
                 frames = [frame for frame in self._recent if frame[0] >= time_s - look_s]
                 self._blended_s.update(_blended_times(frames))
 
+    def extend(self, later: "BlendWatch") -> None:
+        self._blended_s |= later._blended_s
+
     def blends(self, times_s: Array) -> Mask:
         return np.isin(times_s, list(self._blended_s))
 

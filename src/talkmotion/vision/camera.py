@@ -4,6 +4,7 @@ Corners are followed in steps of a fifth of a second, and each shot's steps are 
 """
 
 from array import array
+from bisect import bisect_right
 
 import numpy as np
 from scipy import ndimage
@@ -43,6 +44,13 @@ class CameraWatch:
                 self._close_step()
         if self._start is None:
             self._start, self._last = (time_s, grey, faces), None
+
+    def extend(self, later: "CameraWatch") -> None:
+        """Go on with those of another watch's steps that end after this one's last."""
+        later._close_step()
+        known = bisect_right(later._times_s[1::2], self._times_s[-1]) if self._times_s else 0
+        self._times_s += later._times_s[2 * known :]
+        self._motions += later._motions[known * STEP_MOTION.itemsize :]
 
     def speeds(self, times_s: Array, cuts: Mask) -> Array:
         """For each frame, the camera's speed in picture heights a second."""

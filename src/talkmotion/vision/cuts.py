@@ -19,12 +19,15 @@ class CutWatch:
     """Measures how each thumbnail differs from the one before."""
 
     def __init__(self) -> None:
+        self._first: Array | None = None
         self._before: tuple[Array, Array, float] | None = None
         self._change = array("f")
         self._unlikeness = array("f")
 
     def add(self, thumbnail: Array) -> bool:
         """Whether this may be a new scene. Only hindsight is sure: see `scene_cuts`."""
+        if self._first is None:
+            self._first = thumbnail
         now = thumbnail.ravel()
         centred = now - np.float32(cv2.mean(now)[0])
         blank = _BLANK**2 * len(now)
@@ -39,6 +42,15 @@ class CutWatch:
         self._change.append(change)
         self._unlikeness.append(unlikeness)
         return bool(sudden)
+
+    def extend(self, later: "CutWatch", skipped: int) -> None:
+        """Go on with what another watch saw, after its first `skipped` thumbnails."""
+        if skipped == 0 and later._first is not None:
+            self.add(later._first)
+            skipped = 1
+        self._change += later._change[skipped:]
+        self._unlikeness += later._unlikeness[skipped:]
+        self._before = later._before
 
     def scene_cuts(self, times_s: Array) -> Mask:
         """True at the first frame of each new scene."""

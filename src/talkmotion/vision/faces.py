@@ -35,6 +35,10 @@ class Window:
     side: float
     roll_rad: float
 
+    @classmethod
+    def around(cls, x: float, y: float, face_size: float, roll_rad: float = 0.0) -> "Window":
+        return cls(x, y, _ROOM * face_size, roll_rad)
+
     @property
     def face_size(self) -> float:
         return self.side / _ROOM
@@ -133,7 +137,7 @@ def _measure_once(picture: Picture, window: Window) -> Measurement | None:
     if size < _SMALLEST_FACE_PX / 2 or not (0 < x < picture.width and 0 < y < picture.height):
         return None
     across = points[mesh.RIGHT_EYE_CORNER] - points[mesh.LEFT_EYE_CORNER]
-    following = Window(x, y, _ROOM * size, math.atan2(across[1], across[0]))
+    following = Window.around(x, y, size, math.atan2(across[1], across[0]))
     patch = cv2.resize(cv2.cvtColor(crop, cv2.COLOR_RGB2GRAY), (_PATCH_PX, _PATCH_PX))
     from_patch, mouth = to_picture * _PATCH_TO_CROP, mesh.mouth_size(points)
     return Measurement(points, rough.confidence, mouth, patch, from_patch, following, rough)

@@ -9,12 +9,14 @@ import numpy as np
 from talkmotion.media.pictures import Picture
 from talkmotion.vision.faces import Measurement, Window, detect, measure
 
+SAME_PLACE, FORGET_S = 0.45, 30.0
+"""A face found this near to where one was, as a share of its window, and this soon, is that one."""
+
 _MOST_FACES = 6
 # Two windows closer than this share of their side are on the same face.
 _SAME_FACE = 0.3
 _WATCH_S = 1.2
 _RETRY_S = 0.3
-_FORGET_S = 30.0
 # How long between searches: with no face, with no moving mouth, and with someone talking.
 _SEARCH_EMPTY_S, _SEARCH_QUIET_S, _SEARCH_TALKING_S = 0.2, 1.0, 10.0
 _CLOSE_SEARCH_S = 1.0
@@ -101,14 +103,14 @@ class Follower:
     def _recognise(self, window: Window, now_s: float, seen: dict[int, Measurement]) -> _Face:
         absent = [face for face in self._faces if face.number not in seen]
         nearest = min(absent, key=lambda face: face.window.apart(window), default=None)
-        if nearest is None or nearest.window.apart(window) > 1.5 * _SAME_FACE:
+        if nearest is None or nearest.window.apart(window) > SAME_PLACE:
             nearest = _Face(next(self._numbers), window, now_s, now_s)
             self._faces.append(nearest)
         return nearest
 
     def _review(self, now_s: float) -> None:
         self._reviewed_s = now_s
-        self._faces = [face for face in self._faces if now_s - face.seen_s < _FORGET_S]
+        self._faces = [face for face in self._faces if now_s - face.seen_s < FORGET_S]
         awake = [(face, face.liveliness()) for face in self._faces if face.awake]
         liveliest = max((level for _, level in awake), default=0.0)
         self._talking = liveliest > _MOVING

@@ -5,6 +5,7 @@ offsets from the face's centre: 3.8 kB a face. `landmarks.npz` says which record
 each frame of the track.
 """
 
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
@@ -37,6 +38,13 @@ def write_record(file: BinaryIO, points: Array, shades: Array, flow: Array | flo
     records["points"] = np.rint(offsets / step[..., None]).reshape(points.shape)
     records["shades"], records["flow"] = shades, flow
     file.write(records.tobytes())
+
+
+def copy_records(source: Path, skipped: int, target: BinaryIO) -> None:
+    """Append the records of `source`, after its first `skipped`."""
+    with source.open("rb") as file:
+        file.seek(skipped * _RECORD.itemsize)
+        shutil.copyfileobj(file, target)
 
 
 @dataclass(frozen=True)

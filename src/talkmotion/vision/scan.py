@@ -30,10 +30,10 @@ _NOTED_AT_ONCE = 32
 
 SIGHTING = np.dtype(
     [(name, float) for name in ("frame", "face", "confidence", "x", "size", "jump")]
-    + [("mouth", float, 2)]
+    + [("mouth", float, 2), ("y", float)]
 )
-"""One face in one frame. `x` and `size` are shares of the picture's width, and `jump` is how far
-the landmarks moved since the frame before, as a share of the eye distance."""
+"""One face in one frame. `x`, `y` and `size` are shares of the picture's width, and `jump` is how
+far the landmarks moved since the frame before, as a share of the eye distance."""
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def scan(
                 for number, face in seen.items():
                     place = (face.window.x / width, face.window.face_size / width)
                     sighting = (len(times_s), number, face.confidence, *place, next(jumps))
-                    sightings.extend((*sighting, *face.mouth))
+                    sightings.extend((*sighting, *face.mouth, face.window.y / width))
                 windows = [face.window for face in seen.values()]
                 people = np.array([(window.x, window.y, window.face_size) for window in windows])
                 camera.add(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from talkmotion.errors import TalkmotionError
+
 
 @dataclass(frozen=True)
 class TrackSettings:
@@ -15,3 +17,10 @@ class TrackSettings:
     """Refuse a recording longer than this."""
     max_megapixels: float = 40.0
     """Refuse a picture larger than this. 8K has 33."""
+
+    def check_duration(self, duration_s: float) -> None:
+        if duration_s > self.max_duration_h * 3600:
+            raise TalkmotionError(
+                f"it is longer than the limit of {self.max_duration_h:g} hours. Split it, or raise "
+                "track.max_duration_h"
+            )

@@ -1,28 +1,28 @@
 """From a video to the track of its speaker's head."""
 
 import tempfile
-from collections.abc import Generator, Sequence
-from contextlib import closing
 from dataclasses import replace
+from functools import cache
 from itertools import chain
 from pathlib import Path
-from threading import Event
 
 import numpy as np
 import soundfile
+from threadpoolctl import ThreadpoolController
 
 from talkmotion.arrays import Array
-from talkmotion.corpus.source import Source, Span
 from talkmotion.errors import TalkmotionError
-from talkmotion.media.container import lasts_longer
-from talkmotion.media.decode import extract_sound, has_sound
-from talkmotion.media.pictures import Picture, check_picture, pictures
+from talkmotion.media.container import lasts_longer, stated_duration_s
+from talkmotion.media.decode import extract_sound, has_sound, sound_start_s
+from talkmotion.media.pictures import check_picture, pictures
+from talkmotion.source import Source
 from talkmotion.speech.frames import SAMPLE_RATE_HZ
 from talkmotion.storage import atomic
 from talkmotion.vision.assemble import assemble
 from talkmotion.vision.landmarks import RECORDS_NAME, Landmarks
 from talkmotion.vision.lipsync import sound_rhythm, vowel_power
-from talkmotion.vision.scan import scan
+from talkmotion.vision.pieces import plan, scanning
+from talkmotion.vision.reel import Reel
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.speaker import choose_speaker
 from talkmotion.vision.track import Track
@@ -38,7 +38,6 @@ def track_source(source: Source, folder: Path, settings: TrackSettings, workers:
     A TalkmotionError says why the file cannot be used, without naming it. A file without a face
     is no error: its track never succeeds. More `workers` give the same track sooner.
     """
-    _refuse_early(source.path, settings)
     with atomic(folder / "audio.wav") as wav, atomic(folder / RECORDS_NAME) as records:
         track, landmarks = _track(source, wav, records, settings, workers)
         # An older track must never stand beside newer sound or landmarks.
@@ -54,7 +53,6 @@ def track_to_csv(video: Path, output: Path, settings: TrackSettings, workers: in
         raise TalkmotionError(f"{output}: this is the video itself. Choose another output.")
     with atomic(output) as scratch, tempfile.TemporaryDirectory(dir=output.parent) as folder:
         try:
-            _refuse_early(video, settings)
             wav = Path(folder, "audio.wav") if has_sound(video) else None
             track, _ = _track(
                 Source(video.name, video), wav, Path(folder, RECORDS_NAME), settings, workers
@@ -68,63 +66,47 @@ def track_to_csv(video: Path, output: Path, settings: TrackSettings, workers: in
         np.savetxt(scratch, table, formats, ",", header=_CSV_COLUMNS, comments="")
 
 
-def _refuse_early(path: Path, settings: TrackSettings) -> None:
+def _checked_duration_s(path: Path, settings: TrackSettings) -> float:
+    """The duration that the header states, if nothing there speaks against the file."""
     check_picture(path, settings.max_megapixels)
-    if lasts_longer(path, settings.max_duration_h * 3600):
-        raise _too_long(settings)
+    stated_s, limit_s = stated_duration_s(path), settings.max_duration_h * 3600
+    if stated_s > limit_s and lasts_longer(path, limit_s):
+        settings.check_duration(stated_s)
+    return stated_s
 
 
-def _too_long(settings: TrackSettings) -> TalkmotionError:
-    return TalkmotionError(
-        f"it is longer than the limit of {settings.max_duration_h:g} hours. Split it, or raise "
-        "track.max_duration_h"
-    )
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
 def _track(
     source: Source, wav: Path | None, records: Path, settings: TrackSettings, workers: int
 ) -> tuple[Track, Landmarks]:
-    start_s, rhythm, sound_s = None, None, 0.0
-    if wav is not None:
-        clock = extract_sound(source.path, wav, settings.max_duration_h * 3600)
-        if clock.duration_s > settings.max_duration_h * 3600:
-            raise _too_long(settings)
-        start_s, rhythm, sound_s = clock.start_s, _rhythm(wav), clock.duration_s
+    stated_s = _checked_duration_s(source.path, settings)
+    zero_s = sound_start_s(source.path) if wav else next(pictures(source.path)).time_s
     margin_s = _RANGE_MARGIN_S + abs(source.offset_s or 0)
-    ranges = [(start - margin_s, end + margin_s) for start, end in source.ranges]
-    ended = Event()
-    wanted = _wanted(source.path, start_s, ranges, settings, ended)
-    with records.open("wb") as file, closing(wanted):
-        seen = scan(wanted, file, source.face_x, workers, ended)
-    if len(seen.times_s) == 0:
-        raise TalkmotionError("it has no picture in the time ranges given. Check them")
-    cuts = seen.cuts.scene_cuts(seen.times_s)
-    chosen = choose_speaker(seen.times_s, seen.sightings, cuts, rhythm, source.face_x)
-    landmarks = Landmarks(records, chosen, seen.picture_size)
-    track = assemble(seen, landmarks, settings)
+    ranges = tuple((start - margin_s, end + margin_s) for start, end in source.ranges)
+    reel = Reel(source.path, zero_s, ranges, source.face_x, settings)
+    # The arrays are small, so BLAS's threads would only spin.
+    with _libraries().limit(limits=1, user_api="blas"):
+        with scanning(reel, plan(reel, stated_s), records, workers) as scanned:
+            rhythm, sound_s = _listen(source.path, wav, settings) if wav else (None, 0.0)
+            seen = scanned()
+        if len(seen.times_s) == 0:
+            raise TalkmotionError("it has no picture in the time ranges given. Check them")
+        cuts = seen.cuts.scene_cuts(seen.times_s)
+        chosen = choose_speaker(seen.times_s, seen.sightings, cuts, rhythm, source.face_x)
+        landmarks = Landmarks(records, chosen, seen.picture_size)
+        track = assemble(seen, landmarks, settings)
     return replace(track, duration_s=max(track.duration_s, sound_s)), landmarks
 
 
-def _rhythm(wav: Path) -> Array:
+def _listen(path: Path, wav: Path, settings: TrackSettings) -> tuple[Array, float]:
+    """Write the sound to `wav`, and return its rhythm and its duration."""
+    duration_s = extract_sound(path, wav, settings.max_duration_h * 3600).duration_s
+    settings.check_duration(duration_s)
     with wav.open("rb") as file:
         blocks = soundfile.blocks(file, 60 * SAMPLE_RATE_HZ, dtype="float32")
-        return sound_rhythm(
-            np.vstack([vowel_power(block) for block in chain(blocks, [np.zeros(0)])])
-        )
-
-
-def _wanted(
-    path: Path, start_s: float | None, ranges: Sequence[Span], settings: TrackSettings, ended: Event
-) -> Generator[Picture, None, None]:
-    """The pictures within the ranges, with their times moved to the audio clock."""
-    last_s = max((end for _, end in ranges), default=np.inf)
-    for picture in pictures(path, settings.max_megapixels):
-        if start_s is None:
-            start_s = picture.time_s
-        picture.time_s -= start_s
-        if picture.time_s > last_s or ended.is_set():
-            return
-        if picture.time_s > settings.max_duration_h * 3600:
-            raise _too_long(settings)
-        if not ranges or any(start <= picture.time_s <= end for start, end in ranges):
-            yield picture
+        power = np.vstack([vowel_power(block) for block in chain(blocks, [np.zeros(0)])])
+    return sound_rhythm(power), duration_s

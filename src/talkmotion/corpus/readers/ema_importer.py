@@ -14,8 +14,8 @@ from talkmotion.corpus.readers import mview
 from talkmotion.corpus.readers.ema import read_ema
 from talkmotion.corpus.readers.importer import import_sound, on_sound_clock
 from talkmotion.corpus.readers.motion import Motion, before_camera
-from talkmotion.corpus.source import Source
 from talkmotion.errors import TalkmotionError
+from talkmotion.source import Source
 from talkmotion.storage import atomic
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.track import Track

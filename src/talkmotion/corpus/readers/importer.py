@@ -10,11 +10,11 @@ from talkmotion.corpus.motion_formats import motion_format
 from talkmotion.corpus.readers import iemocap, livelink, openface, rov
 from talkmotion.corpus.readers.motion import Motion
 from talkmotion.corpus.readers.table import CURE
-from talkmotion.corpus.source import Source
 from talkmotion.corpus.weights import Weights
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.container import main_stream, open_media, timed_frames
 from talkmotion.media.decode import extract_sound
+from talkmotion.source import Source
 from talkmotion.storage import atomic
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.track import Track

@@ -1,0 +1,40 @@
+"""One recording, and what its user says about it."""
+
+import hashlib
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+Span = tuple[float, float]
+"""Start and end, in seconds on the source's audio clock."""
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    """The user's own name for it: the path below the videos folder, or a URL."""
+    path: Path
+    """The video; or the sound, when `motion_path` holds tracked motion or articulography."""
+    motion_path: Path | None = None
+    ranges: tuple[Span, ...] = ()
+    """Look at these spans only. Empty means the whole recording."""
+    keep: tuple[Span, ...] = ()
+    """Keep these spans wherever a face was tracked, whatever else speaks against them."""
+    drop: tuple[Span, ...] = ()
+    offset_s: float | None = None
+    """How much later the picture is than the sound. None means: estimate it."""
+    face_x: float | None = None
+    """Follow the face nearest to this share of the picture's width. None means: who speaks."""
+    speaker: str = ""
+    split: str = ""
+    url: str = ""
+    title: str = ""
+    date: str = ""
+    licence: str = ""
+
+    @property
+    def key(self) -> str:
+        """A stable name that is safe in any path, shell command or table."""
+        slug = re.sub(r"[^a-z0-9]+", "-", Path(self.name).stem.lower()).strip("-")[:40]
+        digest = hashlib.sha256(self.name.encode("utf-8", "surrogateescape")).hexdigest()
+        return f"{slug or 'source'}-{digest[:8]}"
