@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from footage import track
 
-from talkmotion.corpus.about import load_about
+from talkmotion.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Corpus

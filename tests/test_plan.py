@@ -7,7 +7,7 @@ from talkmotion.corpus.needs import served_targets
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.loading import load_plan
 from talkmotion.source import Source
-from talkmotion.stages.batches import group
+from talkmotion.stages.batches import group, share_cores
 
 VIDEO, POSE, COILS = map(frozenset, (["head", "video", "expression"], ["head"], ["coils"]))
 
@@ -54,3 +54,23 @@ def test_very_many_large_files_share_jobs_and_a_new_one_disturbs_one(tmp_path):
     assert len(group(sources[:200], 8)) == 200
     before, after = group(sources[:600], 8), group(sources, 8)
     assert len(after) <= 250 and sum(after[job] != before.get(job) for job in after) == 1
+
+
+@pytest.mark.parametrize(
+    ("megabytes", "cores", "shares"),
+    [
+        ([900], 8, [8]),
+        ([900], 64, [16]),
+        ([900, 20, 1], 8, [8, 1, 1]),
+        ([300, 300, 300], 8, [2, 2, 2]),
+        ([300, 300, 300], 2, [1, 1, 1]),
+        ([5], 8, [2]),
+    ],
+)
+def test_tracking_shares_the_cores_by_the_size_of_the_files(tmp_path, megabytes, cores, shares):
+    batches = {}
+    for number, size in enumerate(megabytes):
+        with (tmp_path / f"{number}.mp4").open("wb") as file:
+            file.truncate(size * 2**20)
+        batches[str(number)] = [Source(f"{number}.mp4", tmp_path / f"{number}.mp4")]
+    assert list(share_cores(batches, cores).values()) == shares

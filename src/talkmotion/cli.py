@@ -10,6 +10,7 @@ from pathlib import Path
 
 from talkmotion import __version__
 from talkmotion.config import PRESETS, file_layer, load_config
+from talkmotion.experiments.spec import DEFAULT_MODEL
 from talkmotion.project import PROFILE, PROFILES, SNAKEFILE
 from talkmotion.schema import read_yaml
 from talkmotion.stages.job import explain
@@ -78,7 +79,9 @@ def _add_animate(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", type=Path, required=True, help="a .csv, .glb, .bvh, .vrma or .mp4 file")
     add("--workdir", type=Path, default=Path(), metavar="DIR", help="holds results/")
-    add("--model", default="modern", metavar="NAME", help="a run or a model file; default: modern")
+    add(
+        "--model", default=DEFAULT_MODEL, metavar="NAME", help="a run or file; default: %(default)s"
+    )
     add("--seed", type=int, default=0, metavar="N", help="each is another take; default: 0")
     add("--head-scale", type=float, default=1.0, metavar="X", help="multiplies the head's angles")
     add("--fps", type=float, metavar="N", help="default: 25 for .mp4, else 60")

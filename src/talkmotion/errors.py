@@ -1,4 +1,9 @@
-"""The one exception that users are meant to see."""
+"""The faults that users are meant to see."""
+
+import errno
+
+NO_ROOM = frozenset({errno.ENOSPC, errno.EDQUOT, errno.EFBIG})
+"""The system's error numbers for a full disk, a used-up quota and a file that is too large."""
 
 
 class TalkmotionError(Exception):

@@ -1,6 +1,5 @@
 """Read users' YAML and check it against a schema, with messages that name the setting."""
 
-import difflib
 import math
 import re
 from collections.abc import Iterable, Mapping
@@ -14,7 +13,7 @@ from jsonschema import Draft202012Validator
 
 from talkmotion.errors import TalkmotionError
 from talkmotion.project import SCHEMAS
-from talkmotion.text import read_text
+from talkmotion.text import read_text, suggestion
 
 Schema = Mapping[str, Any]
 
@@ -61,9 +60,8 @@ def load_schema(name: str) -> Schema:
 
 def unknown(kind: str, name: object, known: Iterable[str], origin: str) -> TalkmotionError:
     choices = sorted(known)
-    close = difflib.get_close_matches(str(name), choices, 1)
-    cure = f'Did you mean "{close[0]}"?' if close else f"Known: {', '.join(choices) or 'none'}."
-    return TalkmotionError(f'{origin}: unknown {kind} "{name}". {cure}')
+    cure = suggestion(str(name), choices) or f" Known: {', '.join(choices) or 'none'}."
+    return TalkmotionError(f'{origin}: unknown {kind} "{name}".{cure}')
 
 
 def checked(value: Any, schema: Schema, origin: str, where: str = "") -> Any:

@@ -1,6 +1,8 @@
-"""The one place where users' text files are decoded."""
+"""Users' text: the one place where their files are decoded, and what they may have meant."""
 
 import codecs
+import difflib
+from collections.abc import Iterable
 from pathlib import Path
 
 from talkmotion.errors import TalkmotionError
@@ -65,6 +67,12 @@ def encoding_of(data: bytes) -> str:
     if max(even, odd) * 20 > len(start):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
+
+
+def suggestion(word: str, choices: Iterable[str], likeness: float = 0.6) -> str:
+    """A sentence to follow another, or nothing if no choice is that much like the word."""
+    close = difflib.get_close_matches(word, list(choices), 1, likeness)
+    return f' Did you mean "{close[0]}"?' if close else ""
 
 
 def _explain(data: bytes, encoding: str, position: int) -> str:

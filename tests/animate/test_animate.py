@@ -103,6 +103,7 @@ def test_a_few_samples_are_one_frame(workdir):
         (["speech.wav", "-o", "a.csv", "--head-scale", "nan"], "The head scale is nan"),
         (["speech.wav", "-o", "a.csv", "--seed", "-1"], "The seed is -1"),
         (["speech.wav", "-o", "a.csv", "--save-sound", "speech.wav"], "one of the inputs"),
+        (["speech.wav", "-o", "a.csv", "--save-sound", "a.mp3"], "a.mp3: the sound is saved as"),
         (["talk.mp4", "-o", "./talk.mp4"], "talk.mp4: it is one of the inputs"),
     ],
 )

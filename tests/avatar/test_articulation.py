@@ -4,12 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.optimize import lsq_linear
 
+from talkmotion.about import About
 from talkmotion.avatar import controls
 from talkmotion.avatar.articulation import weights_from_articulators
 from talkmotion.avatar.cutaway import Cutaway, section
 from talkmotion.avatar.head import head_meshes, target_names
 from talkmotion.avatar.mesh import Material, finish
-from talkmotion.corpus.about import About
 from talkmotion.corpus.coils import COILS
 from talkmotion.corpus.ema_settings import EmaSettings
 from talkmotion.corpus.face_targets.articulators import describe, in_channels

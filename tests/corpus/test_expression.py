@@ -14,10 +14,10 @@ from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
 from talkmotion.corpus.split import SPLITS
 from talkmotion.corpus.weights import Weights
+from talkmotion.drawing.scene import Scene
 from talkmotion.evaluation.expression import METRICS
 from talkmotion.evaluation.pairs import Pair
 from talkmotion.report.drawn import face
-from talkmotion.report.drawn.base import Scene
 from talkmotion.source import Source
 from talkmotion.storage import save_arrays
 from talkmotion.vision.expression import MEASURED, Calibration, lengths_mm

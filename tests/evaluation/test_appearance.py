@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import pearsonr
 
-from talkmotion.corpus.about import About
+from talkmotion.about import About
 from talkmotion.errors import TalkmotionError
 from talkmotion.evaluation.metrics import METRICS
 from talkmotion.evaluation.pairs import Pair

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from talkmotion.corpus.about import About
+from talkmotion.about import About
 from talkmotion.corpus.face_targets.articulators import describe
 from talkmotion.errors import TalkmotionError
 from talkmotion.evaluation.articulation import METRICS, obj

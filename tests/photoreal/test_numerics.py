@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from matplotlib import tri
 from sklearn.decomposition import PCA
 
-from talkmotion.corpus.about import About
+from talkmotion.about import About
 from talkmotion.errors import TalkmotionError
 from talkmotion.photoreal.fitting import AppearanceSettings, fit_faces
 from talkmotion.photoreal.footage import Faces

@@ -8,18 +8,18 @@ import pytest
 from filming import FPS, H264, RATE_HZ, ffmpeg, film, follow, syllables, talk
 from PIL import Image
 
-from talkmotion.corpus.about import About
-from talkmotion.corpus.face_targets.appearance import build
+from talkmotion.about import About
 from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
+from talkmotion.drawing.scene import Scene
 from talkmotion.errors import TalkmotionError
 from talkmotion.photoreal.background import Background
 from talkmotion.photoreal.footage import pictures_of, shots_of
 from talkmotion.photoreal.model import AppearanceModel
 from talkmotion.photoreal.shape import JAW, POINTS, lip_gap
+from talkmotion.photoreal.target import build
 from talkmotion.photoreal.video import photoreal_frames, write_photoreal
 from talkmotion.report.drawn import modes, photoreal
-from talkmotion.report.drawn.base import Scene
 from talkmotion.source import Source
 from talkmotion.storage import save_arrays
 from talkmotion.vision.settings import TrackSettings

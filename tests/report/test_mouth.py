@@ -6,8 +6,8 @@ from ema_corpus import REST_MM
 
 from talkmotion.corpus.face_targets.articulators import describe, in_channels
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
+from talkmotion.drawing.scene import Scene, caption
 from talkmotion.report.drawn import mouth
-from talkmotion.report.drawn.base import Scene, caption
 from talkmotion.storage import save_arrays
 
 

@@ -13,12 +13,12 @@ import pytest
 from filming import film, talk
 from viewers import opened
 
-from talkmotion.corpus.about import About
-from talkmotion.corpus.face_targets import appearance
+from talkmotion.about import About
 from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip, Corpus, Recording
+from talkmotion.drawing.scene import Scene
 from talkmotion.errors import TalkmotionError
-from talkmotion.report.drawn.base import Scene
+from talkmotion.photoreal import target
 from talkmotion.source import Source
 from talkmotion.stages import study
 from talkmotion.storage import save_arrays
@@ -47,7 +47,7 @@ def scenes(tmp_path_factory):
     tests = [Clip("b", "take", 2.1, 2.42, "test"), Clip("c", "take", 2.5, 2.82, "test")]
     clips = [Clip("a", "take", 0.1, 2.0, "train"), *tests]
     corpus = Corpus({"take": Recording("take", "k", 3.0)}, clips, [], [], [], True, "")
-    built = appearance.build(Material(corpus, tracks, {"take": video}))
+    built = target.build(Material(corpus, tracks, {"take": video}))
     faces = [built.frames[clip.name] for clip in tests]
     lips = {"Deep BLSTM": faces, "HMM": [0 * face for face in faces]}
     heads = {label: [shake(size)] * 2 for label, size in {"AE": 0, "MFCC": 3, "CCCAE": 7}.items()}

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from talkmotion.corpus.manifest import Clip
-from talkmotion.report.drawn.base import Scene
+from talkmotion.drawing.scene import Scene
 from talkmotion.study.answers import read_ratings
 from talkmotion.study.design import TESTS, rating_files
 from talkmotion.study.excerpts import anchor, in_groups, shuffled_excerpts

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from talkmotion.report.drawn.base import Scene
+from talkmotion.drawing.scene import Scene
 from talkmotion.stages import figure
 from talkmotion.stages.job import job
 

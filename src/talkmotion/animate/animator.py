@@ -12,7 +12,7 @@ from talkmotion.animate.completing import completed, parts_of
 from talkmotion.animate.finding import find_model
 from talkmotion.animate.stream import Stream
 from talkmotion.animate.timing import retimed
-from talkmotion.animate.voices import Speaker, Voice, heard, save_sound
+from talkmotion.animate.voices import Speaker, Voice, check_sound_name, heard, save_sound
 from talkmotion.arrays import Array, Sound
 from talkmotion.avatar.lipsync import weights_from_sound
 from talkmotion.errors import TalkmotionError
@@ -67,10 +67,10 @@ class Animator:
         fps = (VIDEO_FPS if is_video else FPS) if fps is None else fps
         _check_options(seed, fps, head_scale)
         check(output, avatar)
+        if sound:
+            check_sound_name(Path(sound))
         _check_apart([output, sound], [speech, avatar, self.path])
         with heard(speech) as voice:
-            if sound:
-                save_sound(Path(sound), voice.sound)
             if is_video and self.trained.target == "appearance":
                 from talkmotion.photoreal.video import write_photoreal
 
@@ -78,6 +78,8 @@ class Animator:
                 write_photoreal(output, self.trained.about, faces, fps, voice.sound, SAMPLE_RATE_HZ)
             else:
                 export(output, self._animate(voice, seed, fps, head_scale), voice.sound, avatar)
+            if sound:
+                save_sound(Path(sound), voice.sound)
 
     def stream(
         self,
@@ -100,12 +102,12 @@ class Animator:
     def _animate(self, voice: Voice, seed: int, fps: float, head_scale: float) -> Animation:
         if live := self.trained.model.stream(seed):
             take = _joined(_streamed(Stream(live, fps, 1.0, SAMPLE_RATE_HZ), voice.sound))
-        else:
-            blocks = predict_in_blocks(self.trained, voice, seed)
-            parts = retimed((parts_of(self.trained, b) for b in blocks), len(voice.sound), fps)
-            take = completed(parts, voice.sound, fps, seed)
-        weights = take.weights or weights_from_sound(voice.sound, take.times_s, seed)
-        return Animation(fps, take.rotation_rad * head_scale, weights)
+            weights = take.weights or weights_from_sound(voice.sound, take.times_s, seed)
+            return Animation(fps, take.rotation_rad * head_scale, weights)
+        blocks = predict_in_blocks(self.trained, voice, seed)
+        parts = retimed((parts_of(self.trained, b) for b in blocks), len(voice.sound), fps)
+        take = completed(parts, voice.sound, fps, seed)
+        return replace(take, rotation_rad=take.rotation_rad * head_scale)
 
 
 def _streamed(stream: Stream, sound: Sound) -> Iterator[Animation]:

@@ -69,9 +69,13 @@ def heard(speech: Speaker) -> Iterator[Voice]:
             yield _not_empty(Voice(StoredSound(Path(scratch)), file=Path(speech)), str(speech))
 
 
-def save_sound(path: Path, sound: Sound) -> None:
+def check_sound_name(path: Path) -> None:
     if path.suffix.lower() != ".wav":
         raise TalkmotionError(f"{path}: the sound is saved as WAV. End the name in .wav.")
+
+
+def save_sound(path: Path, sound: Sound) -> None:
+    check_sound_name(path)
     with (
         atomic(path) as scratch,
         scratch.open("wb") as file,

@@ -9,10 +9,15 @@ _CLOSING_S, _OPENING_S = 0.05, 0.09
 
 
 def blinks(times_s: Array, seed: int) -> Array:
-    """How shut the eyes are at each time, from 0 to 1. Lids close faster than they open."""
+    """How shut the eyes are at each time, from 0 to 1."""
     count = int(np.max(times_s, initial=0) / _SHORTEST_WAIT_S) + 2
     waits_s = _SHORTEST_WAIT_S + np.random.default_rng(seed).gamma(2, _MEAN_WAIT_S / 2, count)
     shut_s = np.cumsum(waits_s)
     since_s = times_s - shut_s[np.searchsorted((shut_s[1:] + shut_s[:-1]) / 2, times_s)]
-    shut = 1.15 * np.exp(-((since_s / np.where(since_s < 0, _CLOSING_S, _OPENING_S)) ** 2))
+    return one_blink(since_s)
+
+
+def one_blink(since_s: Array, opening_s: float = _OPENING_S) -> Array:
+    """The same at times from the middle of one blink. Lids close faster than they open."""
+    shut = 1.15 * np.exp(-((since_s / np.where(since_s < 0, _CLOSING_S, opening_s)) ** 2))
     return np.clip(shut - 0.01, 0, 1)

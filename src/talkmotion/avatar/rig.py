@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping
 from dataclasses import astuple, dataclass
-from difflib import get_close_matches
 from functools import cache
 
 import numpy as np
@@ -14,6 +13,7 @@ from talkmotion.avatar.head import PIVOT_M, head_meshes, target_names
 from talkmotion.avatar.mesh import Mesh, vertex_normals
 from talkmotion.avatar.shading import exposure
 from talkmotion.errors import TalkmotionError
+from talkmotion.text import suggestion
 
 
 @dataclass(frozen=True)
@@ -31,10 +31,8 @@ class Rig:
         shape = self.rest.copy()
         for name, weight in weights.items():
             if name not in self.morphs:
-                nearest = get_close_matches(name, list(self.morphs), 1, 0)[0]
-                raise TalkmotionError(
-                    f'The built-in head has no morph target "{name}". Did you mean "{nearest}"?'
-                )
+                nearest = suggestion(name, self.morphs, likeness=0)
+                raise TalkmotionError(f'The built-in head has no morph target "{name}".{nearest}')
             if not math.isfinite(weight):
                 raise TalkmotionError(f'The weight of "{name}" is {weight}. Give one from 0 to 1.')
             if weight:

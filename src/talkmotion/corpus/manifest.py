@@ -78,6 +78,16 @@ class Corpus:
     def split(self, name: str) -> list[Clip]:
         return [clip for clip in self.clips if clip.split == name]
 
+    def split_s(self, name: str) -> float:
+        return sum(clip.duration_s for clip in self.split(name))
+
+    def kept_s(self) -> dict[str, float]:
+        """By source name."""
+        kept_s = dict.fromkeys(self.recordings, 0.0)
+        for clip in self.clips:
+            kept_s[clip.source] += clip.duration_s
+        return kept_s
+
     def save(self, path: Path) -> None:
         save_json(path, "corpus", asdict(self))
 

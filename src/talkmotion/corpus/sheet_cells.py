@@ -1,11 +1,11 @@
 """The values in a sources sheet. A bad one is a ValueError that completes a sentence about it."""
 
-import difflib
 import math
 import re
 from collections.abc import Iterable
 
 from talkmotion.source import Span
+from talkmotion.text import suggestion
 
 WHOLE: Span = (0.0, math.inf)
 MAX_OFFSET_S = 10.0
@@ -24,11 +24,6 @@ _SPLITS = {
 
 def is_url(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
-
-
-def suggestion(word: str, choices: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word, list(choices), n=1)
-    return f' Did you mean "{close[0]}"?' if close else ""
 
 
 def parse_time_s(text: str, decimal_comma: bool) -> float:

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from pathlib import Path, PurePath
 
 from talkmotion.corpus.folder import SOUND_SUFFIXES, VIDEO_SUFFIXES
-from talkmotion.corpus.sheet_cells import is_url, suggestion
+from talkmotion.corpus.sheet_cells import is_url
 from talkmotion.errors import TalkmotionError
-from talkmotion.text import read_text
+from talkmotion.text import read_text, suggestion
 
 Cells = dict[str, str]
 """One row's filled cells, by column."""

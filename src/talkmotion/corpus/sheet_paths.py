@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path, PurePosixPath
 
 from talkmotion.corpus.folder import name_of
-from talkmotion.corpus.sheet_cells import suggestion
 from talkmotion.errors import TalkmotionError
+from talkmotion.text import suggestion
 
 # A close match costs a comparison with every name, too much for a sheet that is wrong throughout.
 _MAX_SUGGESTIONS = 10

@@ -3,12 +3,13 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-import onnxruntime
 from huggingface_hub import hf_hub_download
 from scipy.ndimage import gaussian_filter1d
 
+from talkmotion import onnx
 from talkmotion.arrays import Array, Samples
 from talkmotion.demo.pronounce import Word, sentences
 from talkmotion.demo.truth import Phone
@@ -58,7 +59,7 @@ def _silence(duration_s: float) -> Samples:
 
 
 def _say(
-    session: onnxruntime.InferenceSession,
+    session: Any,
     ids: dict[str, list[int]],
     sentence: list[Word],
     start_s: float,
@@ -108,31 +109,18 @@ def _symbol_edges(hops: Array) -> Array:
     return np.append(0, np.cumsum(hops)[1::2] - hops[1::2] / 2)
 
 
-def _load(seed: int) -> tuple[onnxruntime.InferenceSession, dict[str, list[int]]]:
+def _load(seed: int) -> tuple[Any, dict[str, list[int]]]:
     model, config = _fetch(_MODEL), _fetch(_MODEL + ".json")
-    options = onnxruntime.SessionOptions()
-    options.intra_op_num_threads = options.inter_op_num_threads = 1
-    options.log_severity_level = 3
-    onnxruntime.disable_telemetry_events()
-    # The graph's random nodes take their seed when the session is made.
-    onnxruntime.set_seed(seed % 2**31)
+    # Protobuf merges messages that are joined: ModelProto.graph, GraphProto.output, and its name.
+    one_more_output = onnx.field(7, onnx.field(12, onnx.field(1, _DURATIONS)))
     try:
-        graph = model.read_bytes() + _extra_output(_DURATIONS)
-        session = onnxruntime.InferenceSession(graph, options, ["CPUExecutionProvider"])
+        session = onnx.session(model.read_bytes() + one_more_output, seed)
         return session, json.loads(config.read_text("utf-8"))["phoneme_id_map"]
     except Exception as error:  # ONNX Runtime's errors share no narrower base.
         raise TalkmotionError(
             f"{model}: the synthetic voice cannot be loaded ({error}). "
             "Delete its folder and run again to download it afresh."
         ) from error
-
-
-def _extra_output(name: str) -> bytes:
-    """An ONNX model with nothing but this output. Protobuf merges messages that are joined."""
-    message = name.encode()
-    for field in (1, 12, 7):  # ValueInfoProto.name, GraphProto.output, ModelProto.graph
-        message = bytes([field << 3 | 2, len(message)]) + message
-    return message
 
 
 def _fetch(name: str) -> Path:

@@ -24,9 +24,13 @@ def check(path: Path, avatar: Path | None = None) -> None:
 
 
 def export(
-    path: Path, animation: Animation, sound: Sound | None = None, avatar: Path | None = None
+    path: str | Path,
+    animation: Animation,
+    sound: Sound | None = None,
+    avatar: str | Path | None = None,
 ) -> None:
     """`sound`, at 16 kHz, is for .mp4, which is silent without it. `avatar` is for .glb."""
+    path, avatar = Path(path), None if avatar is None else Path(avatar)
     _check_names(path, avatar)
     suffix = path.suffix.lower()
     write = import_module(f"talkmotion.export.{MODULES[suffix]}").write

@@ -4,7 +4,6 @@ archives/NAME-HASH.tar   the archive as it came, kept so that it is never fetche
 archives/NAME-HASH/      its files; the folder appears by a rename
 """
 
-import hashlib
 import logging
 import re
 import shutil
@@ -16,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import urlsplit
 
 from talkmotion.media.download_manifest import Download
+from talkmotion.media.download_names import digest, slug
 from talkmotion.media.unpack import RefusedError, TooMuchError, unpack
 
 if TYPE_CHECKING:
@@ -63,13 +63,12 @@ def _fetch(store: "Store", url: str, folder: Path, settings: ArchiveSettings) ->
         parts = urlsplit(url)
     if parts.scheme not in ("http", "https"):
         raise LinkError("only http and https links are fetched")
-    slug = re.sub(r"[^a-z0-9]+", "-", parts.path.rpartition("/")[2].lower())[:40].strip("-")
-    digest = hashlib.sha256(url.encode("utf-8", "backslashreplace")).hexdigest()[:16]
-    files = folder / "archives" / f"{slug or 'archive'}-{digest}"
+    name = slug(parts.path.rpartition("/")[2])
+    files = folder / "archives" / f"{name or 'archive'}-{digest(url)}"
     archive, scratch = files.with_suffix(".tar"), files.with_name(f".partial-{files.name}")
     if not archive.is_file():
         files.parent.mkdir(parents=True, exist_ok=True)
-        store.client.save_stream({"url": url, "id": slug, "http_headers": {}}, archive, 0)
+        store.client.save_stream({"url": url, "id": name, "http_headers": {}}, archive, 0)
     shutil.rmtree(scratch, ignore_errors=True)
     try:
         unpack(archive, scratch, round(settings.max_unpacked_mb * 1e6))

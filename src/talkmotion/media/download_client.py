@@ -15,13 +15,14 @@ from urllib.parse import urlsplit
 from yt_dlp import YoutubeDL
 from yt_dlp.networking.exceptions import CertificateVerifyError, HTTPError, TransportError
 
+from talkmotion.errors import NO_ROOM
 from talkmotion.media.download_settings import DownloadSettings
 
 Info = dict[str, Any]
 """yt-dlp's description of a video, of one of its formats or of a playlist."""
 
 _PASSING_STATUSES = frozenset({408, 429, 500, 502, 503, 504})
-_DISK_FAULTS = frozenset({errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS})
+_DISK_FAULTS = NO_ROOM | {errno.EROFS}
 # yt-dlp fetches these itself; it hands the others to FFmpeg or another program.
 _NATIVE = "[protocol~='^(https?|m3u8(_native)?|http_dash_segments)$']"
 _MAX_PAGE_BYTES = 16 * 2**20

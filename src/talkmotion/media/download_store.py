@@ -8,10 +8,8 @@
 A record is written last, so a run that is killed anywhere goes on from the files alone.
 """
 
-import hashlib
 import logging
 import os
-import re
 import shutil
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,6 +23,7 @@ from talkmotion.errors import TalkmotionError
 from talkmotion.media.download_client import Client, Info, LinkError, TooLargeError, link_errors
 from talkmotion.media.download_manifest import Download
 from talkmotion.media.download_merge import merge
+from talkmotion.media.download_names import digest, slug
 from talkmotion.media.download_settings import DownloadSettings
 from talkmotion.media.download_subtitles import save_subtitles
 from talkmotion.storage import load_json, save_json
@@ -52,7 +51,7 @@ class Store:
 
     def recall(self, name: str, fetch: Callable[[], Record]) -> Record:
         """What `fetch` gave for `name`, in this run or an earlier one; or {"failure": reason}."""
-        path = self._folder / ".records" / f"{_digest(name)}.json"
+        path = self._folder / ".records" / f"{digest(name)}.json"
         try:
             record = load_json(path, "link")
         except TalkmotionError:
@@ -123,9 +122,9 @@ class Store:
         if info.get("is_live"):
             raise LinkError("it is a live stream, which has no end")
         formats = info.get("requested_formats") or [info]
-        suffix = "mkv" if len(formats) > 1 else _slug(info.get("ext") or "") or "mp4"
+        suffix = "mkv" if len(formats) > 1 else slug(info.get("ext") or "") or "mp4"
         target = self._folder / f"{_file_stem(info)}.{suffix}"
-        scratch = self._folder / ".partial" / _digest(url)
+        scratch = self._folder / ".partial" / digest(url)
         if not target.is_file():
             scratch.mkdir(parents=True, exist_ok=True)
             try:
@@ -145,7 +144,7 @@ class Store:
         paths: list[Path] = []
         for stream in formats:
             # Named by format, so that a changed setting never continues another stream's bytes.
-            path = scratch / _digest(f"{info['id']} {stream.get('format_id')}")
+            path = scratch / digest(f"{info['id']} {stream.get('format_id')}")
             self.client.save_stream(shared | stream, path, sum(p.stat().st_size for p in paths))
             paths.append(path)
         if len(paths) == 1:
@@ -187,12 +186,4 @@ def _file_stem(info: Info) -> str:
     # Without an extractor for the site, the id is just the file's name, which others may share.
     if site in ("Generic", "HTML5MediaEmbed", ""):
         site = info.get("webpage_url") or info.get("url") or ""
-    return f"{_slug(str(info['id'])) or 'video'}-{_digest(site + ' ' + str(info['id']))}"
-
-
-def _slug(text: str) -> str:
-    return re.sub(r"[^a-z0-9]+", "-", text.lower())[:40].strip("-")
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode("utf-8", "backslashreplace")).hexdigest()[:16]
+    return f"{slug(str(info['id'])) or 'video'}-{digest(site + ' ' + str(info['id']))}"

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from talkmotion.arrays import Array
+from talkmotion.avatar.blinks import one_blink
 from talkmotion.speech.frames import FRAME_RATE_HZ
 from talkmotion.speech.listening import STEP_FRAMES
 from talkmotion.vision.blinks import blink_starts
@@ -13,7 +14,7 @@ _STEP_S = STEP_FRAMES / FRAME_RATE_HZ
 _REST_STEPS = 15
 # Little footage, or a tracker that misses the lids, still leaves a face that blinks.
 _USUAL_HZ, _PRIOR_S, _LEAST_HZ = 0.3, 10.0, 0.1
-_SHUT_AT_S, _CLOSING_S, _OPENING_S = 0.12, 0.05, (0.07, 0.13)
+_SHUT_AT_S, _OPENING_S = 0.12, (0.07, 0.13)
 
 
 def fit_chances(shut: Sequence[Array], speaking: Sequence[Array]) -> Array:
@@ -48,7 +49,5 @@ class Blinking:
                 self._age_steps, self._opening_s = 0, float(np.interp(length, (0, 1), _OPENING_S))
             if self._age_steps < _REST_STEPS:
                 since_s = (self._age_steps + np.arange(STEP_FRAMES) / STEP_FRAMES) * _STEP_S
-                since_s -= _SHUT_AT_S
-                width_s = np.where(since_s < 0, _CLOSING_S, self._opening_s)
-                shut[step] = np.clip(1.15 * np.exp(-((since_s / width_s) ** 2)) - 0.01, 0, 1)
+                shut[step] = one_blink(since_s - _SHUT_AT_S, self._opening_s)
         return shut.ravel()

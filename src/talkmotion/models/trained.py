@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from talkmotion.about import About
 from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.about import About
 from talkmotion.errors import TalkmotionError
 from talkmotion.models.base import Model
 from talkmotion.storage import load_arrays, save_arrays

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.face_targets.base import Material, by_source
+from talkmotion.corpus.face_targets.base import Material
 from talkmotion.corpus.manifest import Clip
 from talkmotion.corpus.targets import frames_within
 from talkmotion.errors import TalkmotionError
@@ -16,9 +16,8 @@ from talkmotion.media.decode import sound_start_s
 from talkmotion.media.pictures import Picture, pictures
 from talkmotion.photoreal.shape import POINTS, frontal
 from talkmotion.photoreal.warp import Canvas
-from talkmotion.vision.landmarks import INDEX_NAME, Landmarks
+from talkmotion.vision.landmarks import Landmarks
 from talkmotion.vision.pose import fit_views
-from talkmotion.vision.track import Track
 
 _BLOCK_FRAMES = 250
 # Half the least step between two pictures.
@@ -60,18 +59,15 @@ class Faces:
 def shots_of(material: Material, clips: Sequence[Clip]) -> list[Shot]:
     """Those of the clips that have a video, and a face in at least two frames."""
     shots = []
-    for source, own in by_source(clips):
-        folder = material.folder(source)
-        if source not in material.videos or not (folder / INDEX_NAME).is_file():
-            continue
-        track, landmarks = Track.load(folder / "track.npz"), Landmarks.load(folder)
+    with_video = [clip for clip in clips if clip.source in material.videos]
+    for own, track, landmarks in material.filmed(with_video):
         whole = track.success & (landmarks.records >= 0)
         if track.picture is not None:
             whole &= ~track.picture.covered
         for clip in own:
             frames = frames_within(track.times_s, whole, material.times_s(clip))
             if len(frames) >= 2:
-                video = material.videos[source]
+                video = material.videos[clip.source]
                 shots.append(Shot(clip, video, landmarks, frames, track.times_s[frames]))
     return shots
 

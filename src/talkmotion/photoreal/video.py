@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
+from talkmotion.about import About
 from talkmotion.arrays import Array, Frames, Sound
-from talkmotion.corpus.about import About
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.encode import write_video
 from talkmotion.photoreal.background import Background

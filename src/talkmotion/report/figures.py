@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from talkmotion.about import load_about
 from talkmotion.arrays import Frames
-from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips, load_motion, load_predictions
 from talkmotion.experiments.plan import Plan
 from talkmotion.experiments.spec import DRAWN, HEAD, Figure

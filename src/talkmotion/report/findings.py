@@ -12,7 +12,7 @@ from talkmotion.corpus.manifest import Corpus
 from talkmotion.evaluation.pairs import ENOUGH_CLIPS
 from talkmotion.evaluation.scores import Score
 from talkmotion.evaluation.verdicts import FEWEST_CLIPS
-from talkmotion.experiments.spec import DEFAULT_MODEL, Measure
+from talkmotion.experiments.spec import DEFAULT_MODEL, HEAD, Measure
 from talkmotion.report.results import Verdicts
 
 Finding = tuple[str, str]
@@ -50,13 +50,19 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.1f}\xa0min" if seconds < 7200 else f"{seconds / 3600:.1f}\xa0h"
 
 
+def _ranked(verdicts: Verdicts, target: str) -> tuple[list[str], list[str], str]:
+    """The target's models, those that beat chance, and the best: one of those, if there is any."""
+    scores = verdicts.headlines(target)
+    models = [name for name in scores if verdicts.plan.runs[name].role == "model"]
+    winners = [name for name in models if verdicts.beats_chance(name, target)]
+    return models, winners, max(winners or models, key=lambda name: scores[name].value, default="")
+
+
 def _models(verdicts: Verdicts) -> Iterator[Finding]:
     plan, results, scores = verdicts.plan, verdicts.results, verdicts.headline
-    models = [name for name in scores if plan.runs[name].role == "model"]
+    models, winners, best = _ranked(verdicts, HEAD)
     if not models:
         return
-    winners = [name for name in models if verdicts.beats_chance(name)]
-    best = max(winners or models, key=lambda name: scores[name].value)
     top = scores[best]
     detail = (
         f"The highest correlation with real motion{' among them' if winners else ''} is that of "
@@ -107,11 +113,9 @@ def _face_models(verdicts: Verdicts) -> Iterator[Finding]:
     runs = verdicts.plan.runs
     for target, (subject, measure) in _FACE.items():
         scores = verdicts.headlines(target)
-        models = [name for name in scores if runs[name].role == "model"]
+        models, winners, best = _ranked(verdicts, target)
         if not models:
             continue
-        winners = [name for name in models if verdicts.beats_chance(name, target)]
-        best = max(winners or models, key=lambda name: scores[name].value)
         detail = (
             f'The highest {measure} is that of "{runs[best].label}": {scores[best].value:.2f} '
             f"({_interval(scores[best])})."
@@ -154,7 +158,7 @@ def _corpus(verdicts: Verdicts, test_motion: Sequence[Frames]) -> Iterator[Findi
     used, test = len({clip.source for clip in corpus.clips}), corpus.split("test")
     detail = (
         f"They come from {used:,} of {counted(len(corpus.recordings), 'source')}. The test set is "
-        f"{counted(len(test), 'clip')}, {duration(sum(clip.duration_s for clip in test))} in all"
+        f"{counted(len(test), 'clip')}, {duration(corpus.split_s('test'))} in all"
     )
     scores = [score for run in verdicts.results.scores.values() for score in run.values()]
     units = [*verdicts.headline.values(), *scores][0].clips

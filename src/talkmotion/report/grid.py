@@ -87,7 +87,7 @@ def _corpus_grid(table: Table, corpus: Corpus) -> Grid:
     published = {row.labels[0]: row.published for row in table.rows if row.labels}
     lines = []
     for split in SPLITS:
-        seconds = sum(clip.duration_s for clip in corpus.split(split))
+        seconds = corpus.split_s(split)
         values = {
             "Clips": len(corpus.split(split)),
             "Minutes": seconds / 60,

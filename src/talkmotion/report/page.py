@@ -6,7 +6,7 @@ from typing import Any
 import jinja2
 import yaml
 
-from talkmotion.corpus.about import load_about
+from talkmotion.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.needs import ENOUGH_SOURCES
 from talkmotion.evaluation.metrics import METRICS

@@ -1,6 +1,5 @@
 """The report's plots, each as the bytes of an SVG file."""
 
-import io
 import math
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,29 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from talkmotion.arrays import Frames
+from talkmotion.drawing.style import GREY, INK, ORANGE, STYLE, TEAL, WIDTH_IN, as_svg
 from talkmotion.evaluation.metrics import AXES
 from talkmotion.evaluation.scores import Score
 from talkmotion.report.grid import Grid
 from talkmotion.speech.frames import FRAME_RATE_HZ
 
-INK, TEAL, ORANGE, GREY = "#1f2933", "#0b7a85", "#d9730d", "#9aa5b1"
 COLOURS = (INK, TEAL, ORANGE, "#7c5cbf", "#c2415d", GREY)
 
-WIDTH_IN = 9.6
 _CLIPS_SHOWN, _LONGEST_FRAMES = 3, 8 * FRAME_RATE_HZ
-STYLE: dict[Any, Any] = {
-    "font.size": 9,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.edgecolor": GREY,
-    "axes.titlesize": 9.5,
-    "xtick.color": "#52606d",
-    "ytick.color": "#52606d",
-    "legend.frameon": False,
-    "figure.constrained_layout.use": True,
-    "svg.hashsalt": "talkmotion",
-    "text.parse_math": False,
-}
 
 
 @matplotlib.rc_context(STYLE)
@@ -134,9 +119,3 @@ def _labelled_bars(grid: Grid) -> bytes:
     axes.set_yticks(range(len(labels)), labels)
     axes.set(ylim=(len(labels) - 0.4, -0.6), xlabel=grid.headings[0])
     return as_svg(figure)
-
-
-def as_svg(figure: Figure) -> bytes:
-    file = io.BytesIO()
-    figure.savefig(file, format="svg", metadata={"Date": None, "Creator": None})
-    return file.getvalue()

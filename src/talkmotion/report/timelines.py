@@ -34,10 +34,7 @@ def account(corpus: Corpus) -> list[tuple[str, str, float]]:
     for span in corpus.rejected:
         if span.end_s > span.start_s:
             dropped[_kind(span.reason)] += span.end_s - span.start_s
-    kept = [
-        (split, colour, sum(clip.duration_s for clip in corpus.split(split)))
-        for split, colour in _SPLIT_COLOURS.items()
-    ]
+    kept = [(split, colour, corpus.split_s(split)) for split, colour in _SPLIT_COLOURS.items()]
     return kept + [
         (reason, _REASON_COLOURS[place % len(_REASON_COLOURS)], seconds)
         for place, (reason, seconds) in enumerate(Counter(dropped).most_common())
@@ -48,9 +45,8 @@ def timelines(corpus: Corpus) -> list[Timeline]:
     """Skipped sources first, then those that lost the most footage."""
     colours = {label: colour for label, colour, _ in account(corpus)}
     stretches, skipped = defaultdict(list), {}
-    kept_s = dict.fromkeys(corpus.recordings, 0.0)
+    kept_s = corpus.kept_s()
     for clip in corpus.clips:
-        kept_s[clip.source] += clip.duration_s
         stretches[clip.source].append(
             Stretch(clip.start_s, clip.end_s, clip.split, colours[clip.split])
         )

@@ -5,12 +5,11 @@ import scipy
 
 from talkmotion.arrays import Array, Mask, Sound
 from talkmotion.speech.frames import blockwise
-from talkmotion.speech.spectral import POWER_FLOOR, fbank
+from talkmotion.speech.spectral import NEPER_DB, POWER_FLOOR, fbank
 
 SPEECH_BANDS = slice(1, 20)
 """About 100 Hz to 4 kHz: above hum, and present in telephone sound."""
 
-_DB = 10 / np.log(10)
 _NEARBY_FRAMES = 301
 _SURE_DB, _EDGE_DB = 10.0, 5.0
 _BELOW_PEAK_DB = 32.0
@@ -21,7 +20,7 @@ def speech_level_db(sound: Sound) -> Array:
     """Power in the speech band for each frame, smoothed over 30 ms."""
     power = blockwise(lambda block: np.exp(fbank(block)[:, SPEECH_BANDS]).sum(axis=1), sound)
     smooth = scipy.ndimage.uniform_filter1d(power.astype(np.float64), 3)
-    return _DB * np.log(np.maximum(smooth, POWER_FLOOR))
+    return NEPER_DB * np.log(np.maximum(smooth, POWER_FLOOR))
 
 
 def voice_activity(sound: Sound) -> Mask:

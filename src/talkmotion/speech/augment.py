@@ -4,8 +4,7 @@ import numpy as np
 import scipy
 
 from talkmotion.arrays import Array, Frames
-from talkmotion.speech.listening import NEPER_DB
-from talkmotion.speech.spectral import BANDS, POWER_FLOOR, fbank
+from talkmotion.speech.spectral import BANDS, NEPER_DB, POWER_FLOOR, fbank
 
 _ACROSS = np.linspace(0, 1, BANDS, dtype=np.float32)
 _RIPPLES = np.cos(np.pi * np.arange(1, 6)[:, None] * _ACROSS).astype(np.float32)

@@ -10,10 +10,9 @@ import numpy as np
 
 from talkmotion.arrays import Array, Frames
 from talkmotion.speech.activity import SPEECH_BANDS
+from talkmotion.speech.spectral import NEPER_DB
 
 STEP_FRAMES = 4
-NEPER_DB = float(10 / np.log(10))
-"""Decibels in one unit of `fbank`'s natural logarithm."""
 
 _DEPTH_DB = 45.0
 _PEAK_FALL_DB = 0.2

@@ -14,6 +14,8 @@ PRE_EMPHASIS = 0.97
 LIFTER = 22
 # About the power of 16-bit rounding noise, so that digital silence is no outlier.
 POWER_FLOOR = 1e-8
+NEPER_DB = float(10 / np.log(10))
+"""Decibels in one unit of `fbank`'s natural logarithm."""
 
 
 def fbank(sound: Samples, window_s: float = 0.025) -> Frames:

@@ -103,9 +103,7 @@ def _write_tables(corpus: Corpus, folder: Path) -> None:
         ["source", "start_s", "end_s", "reason"],
         [[source_cell(r.source), r.start_s, r.end_s, r.reason] for r in corpus.rejected],
     )
-    kept_s = dict.fromkeys(corpus.recordings, 0.0)
-    for clip in corpus.clips:
-        kept_s[clip.source] += clip.duration_s
+    kept_s = corpus.kept_s()
     fields = ("duration_s", "offset_s", "estimated_offset_s", "offset_sure", *_DESCRIPTION, "key")
     write_tsv(
         folder / "sources.tsv",

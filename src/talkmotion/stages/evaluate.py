@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from talkmotion.about import load_about
 from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips, load_counted, save_motion
 from talkmotion.corpus.needs import FACE_TARGETS
 from talkmotion.corpus.targets import can_convert, convert

@@ -5,15 +5,17 @@ from pathlib import Path
 
 import numpy as np
 
-from talkmotion.corpus.about import about_path
+from talkmotion.about import about_path
 from talkmotion.corpus.dataset import dataset_path, save_clips
 from talkmotion.corpus.face_targets.base import Built, Material
 from talkmotion.corpus.split import SPLITS
 from talkmotion.errors import TalkmotionError
 
+_ELSEWHERE = {"appearance": "talkmotion.photoreal.target"}
+
 
 def module_of(name: str) -> str:
-    return f"talkmotion.corpus.face_targets.{name}"
+    return _ELSEWHERE.get(name, f"talkmotion.corpus.face_targets.{name}")
 
 
 def run(name: str, material: Material, folder: Path) -> None:

@@ -3,7 +3,7 @@
 import importlib
 from pathlib import Path
 
-from talkmotion.report.drawn.base import Scene
+from talkmotion.drawing.scene import Scene
 
 
 def module_of(kind: str) -> str:

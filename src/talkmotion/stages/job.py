@@ -1,7 +1,6 @@
 """What surrounds every stage: its log, its progress lines, and failures without a traceback."""
 
 import atexit
-import errno
 import gc
 import logging
 import shutil
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import filelock
 
-from talkmotion.errors import TalkmotionError
+from talkmotion.errors import NO_ROOM, TalkmotionError
 
 FAULTS = Path("results/logs/faults.txt")
 """The messages of the last run's failed jobs, so that they can be repeated at its very end."""
@@ -56,7 +55,7 @@ def explain(error: Exception) -> str | None:
     """The sentence for a fault that the user can mend; None for a bug."""
     if isinstance(error, TalkmotionError | ChildProcessError):
         return str(error)
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
         return f"{error.filename or 'results'}: {_DISK_FULL}"
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}. Check the path and its permissions."

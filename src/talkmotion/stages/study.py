@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from talkmotion.drawing.scene import Scene
 from talkmotion.errors import TalkmotionError
-from talkmotion.report.drawn.base import Scene
 from talkmotion.storage import write_text
 from talkmotion.study.design import KEYS, TESTS
 from talkmotion.study.page import VIDEOS, page

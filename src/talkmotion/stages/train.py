@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from talkmotion.about import load_about
 from talkmotion.arrays import Frames
 from talkmotion.codehash import code_digest, digest_of
-from talkmotion.corpus.about import load_about
 from talkmotion.corpus.dataset import dataset_path, load_clips, load_counted, load_silence
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import Recipe

@@ -2,12 +2,10 @@
 
 from pathlib import Path
 
-import numpy as np
-
+from talkmotion.drawing.head import turning_head
+from talkmotion.drawing.scene import FPS, Scene, side_by_side
 from talkmotion.experiments.spec import HEAD
 from talkmotion.media.encode import write_video
-from talkmotion.report.drawn.base import FPS, Scene, caption
-from talkmotion.report.drawn.head import turning_head
 from talkmotion.speech.frames import HOP_SAMPLES, SAMPLE_RATE_HZ
 
 _PANEL_PX = (400, 340)
@@ -23,9 +21,6 @@ def run(
         for side in (scene.real, scene.predicted[""])
     )
     sound = scene.opening_sound()[: len(real) * HOP_SAMPLES]
-    source = "synthetic speaker" if scene.corpus.synthetic else "recording"
-    titles = (f"Tracked from the {source}", "Predicted from speech")
-    captions = np.hstack([caption(text, _PANEL_PX[0]) for text in titles])
-    sides = [turning_head(motion, sound, _PANEL_PX) for motion in (real, predicted)]
-    frames = (np.vstack([captions, np.hstack(heads)]) for heads in zip(*sides, strict=True))
+    sides = {scene.real_label: real, "Predicted from speech": predicted}
+    frames = side_by_side({k: turning_head(v, sound, _PANEL_PX) for k, v in sides.items()})
     write_video(output, frames, FPS, sound, SAMPLE_RATE_HZ, crf=26)

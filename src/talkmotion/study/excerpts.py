@@ -8,7 +8,7 @@ import numpy as np
 
 from talkmotion.arrays import Frames, Samples
 from talkmotion.corpus.sound import clip_speech
-from talkmotion.report.drawn.base import Scene
+from talkmotion.drawing.scene import Scene
 from talkmotion.speech.frames import FRAME_RATE_HZ, HOP_SAMPLES
 
 

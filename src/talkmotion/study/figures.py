@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from talkmotion.arrays import Array
-from talkmotion.report.plots import GREY, INK, ORANGE, STYLE, TEAL, WIDTH_IN, as_svg
+from talkmotion.drawing.style import GREY, INK, ORANGE, STYLE, TEAL, WIDTH_IN, as_svg
 
 Estimates = Mapping[str, tuple[float, float, float]]
 """A mean, and the ends of its interval."""

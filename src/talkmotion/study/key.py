@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from talkmotion.drawing.scene import Scene
 from talkmotion.errors import TalkmotionError
-from talkmotion.report.drawn.base import Scene
 from talkmotion.storage import load_json, save_json
 from talkmotion.study.design import KEYS, TESTS
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from talkmotion.arrays import Array
-from talkmotion.report.drawn.base import Scene
+from talkmotion.drawing.scene import Scene
 from talkmotion.study import figures
 from talkmotion.study.answers import Answers, read_ratings
 from talkmotion.study.design import NEUTRAL, TESTS, Test

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from talkmotion.report.drawn.base import Scene
+from talkmotion.drawing.scene import Scene
 from talkmotion.study.design import TESTS
 
 

@@ -6,14 +6,13 @@ from talkmotion.arrays import Array, Mask
 from talkmotion.runs import equal_runs
 from talkmotion.vision import occlusion, pose
 from talkmotion.vision.flow import view_steps
-from talkmotion.vision.landmarks import Landmarks
+from talkmotion.vision.landmarks import Landmarks, blocks
 from talkmotion.vision.scan import Scan
 from talkmotion.vision.settings import TrackSettings
 from talkmotion.vision.smoothing import fuse, gain, smooth
 from talkmotion.vision.track import PictureSignals, Track
 
 _REFERENCE_FRAMES = 150
-_BLOCK_FRAMES = 600
 # Flow that differs from the landmarks by more than this in one frame follows something else.
 _DISAGREEMENT_RAD = np.radians(4)
 # For each number of a view: below this the landmarks decide, which do not drift, and above it the
@@ -35,9 +34,8 @@ def assemble(scan: Scan, landmarks: Landmarks, settings: TrackSettings) -> Track
     step_s = float(np.median(np.diff(times_s))) if count > 1 else 0.04
     views, take, covered = np.zeros((count, 6)), np.full(count, -1, np.int32), np.zeros(count, bool)
     for person in _stretches(measured, np.diff(seen("face", -1)[measured]) != 0, cuts):
-        sample = person[:: 1 + len(person) // _REFERENCE_FRAMES]
-        reference = pose.reference_shape(landmarks.points(sample))
-        for block in _blocks(person):
+        reference = pose.reference_shape(landmarks.sample(person, _REFERENCE_FRAMES))
+        for block in blocks(person):
             covered[block] = occlusion.covered(landmarks.shades(block))
         lost = np.diff(times_s[person]) - step_s > settings.max_gap_s + 1e-6
         for frames in _stretches(person, lost, cuts):
@@ -72,21 +70,17 @@ def _stretches(frames: Array, breaks: Mask, cuts: Mask) -> list[Array]:
     return [frames[run] for run in equal_runs(shots + np.append(0, np.cumsum(breaks)))]
 
 
-def _blocks(frames: Array) -> list[Array]:
-    return np.array_split(frames, 1 + len(frames) // _BLOCK_FRAMES)
-
-
 def _steady_views(
     times_s: Array, frames: Array, landmarks: Landmarks, reference: Array, settings: TrackSettings
 ) -> Array:
-    views = np.vstack([pose.fit_views(landmarks.points(at), reference) for at in _blocks(frames)])
+    views = np.vstack([pose.fit_views(landmarks.points(at), reference) for at in blocks(frames)])
     if len(frames) < 2 or settings.smoothing_hz == 0:
         return views
     views[:, :3] = np.unwrap(views[:, :3], axis=0)
     steps = np.vstack(
         [
             view_steps(views[at - 1], landmarks.flow(frames[at]), reference)
-            for at in _blocks(np.arange(1, len(frames)))
+            for at in blocks(np.arange(1, len(frames)))
         ]
     )
     steps[np.abs(steps - np.diff(views, axis=0))[:, :3].max(axis=1) > _DISAGREEMENT_RAD] = np.nan

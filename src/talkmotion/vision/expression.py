@@ -15,7 +15,9 @@ from talkmotion.arrays import Array, Frames
 from talkmotion.vision import mesh
 
 LENGTHS = ("height", "gap", "chin", "upper", "width", "corners", "inner_brow", "outer_brow", "eye")
-_HEIGHT, _GAP, _CHIN, _UPPER, _WIDTH, _CORNERS, _INNER_BROW, _OUTER_BROW, _EYE = range(len(LENGTHS))
+_HEIGHT, _GAP, _CHIN, _INNER_BROW, _EYE = map(
+    LENGTHS.index, ("height", "gap", "chin", "inner_brow", "eye")
+)
 
 _NOSE, _CHIN_POINTS = [2, 97, 326], [152, 148, 377, 175]
 _UPPER_LIP, _LOWER_LIP, _CORNER_POINTS = [37, 0, 267], [84, 17, 314], [61, 291]

@@ -18,6 +18,7 @@ from talkmotion.storage import load_arrays, save_arrays
 from talkmotion.vision.mesh import POINTS, SKIN
 
 RECORDS_NAME, INDEX_NAME = "landmarks.bin", "landmarks.npz"
+_BLOCK_FRAMES = 600
 _RECORD = np.dtype(
     [
         ("centre", "<f4", 3),
@@ -38,6 +39,11 @@ def write_record(file: BinaryIO, points: Array, shades: Array, flow: Array | flo
     records["points"] = np.rint(offsets / step[..., None]).reshape(points.shape)
     records["shades"], records["flow"] = shades, flow
     file.write(records.tobytes())
+
+
+def blocks(frames: Array) -> list[Array]:
+    """The frames in stretches whose landmarks take little memory."""
+    return np.array_split(frames, 1 + len(frames) // _BLOCK_FRAMES)
 
 
 def copy_records(source: Path, skipped: int, target: BinaryIO) -> None:
@@ -76,6 +82,10 @@ class Landmarks:
         """
         stored = self._read(frames)
         return stored["points"] * stored["step"][:, None, None] + stored["centre"][:, None]
+
+    def sample(self, frames: Array, most: int) -> Array:
+        """The `points` of at most so many of the frames, at even steps."""
+        return self.points(frames[:: 1 + len(frames) // most])
 
     def shades(self, frames: Array | slice) -> Array:
         """(frames, 468) the picture's brightness at each point, in 0..255."""

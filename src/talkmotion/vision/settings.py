@@ -18,8 +18,12 @@ class TrackSettings:
     max_megapixels: float = 40.0
     """Refuse a picture larger than this. 8K has 33."""
 
+    @property
+    def max_duration_s(self) -> float:
+        return self.max_duration_h * 3600
+
     def check_duration(self, duration_s: float) -> None:
-        if duration_s > self.max_duration_h * 3600:
+        if duration_s > self.max_duration_s:
             raise TalkmotionError(
                 f"it is longer than the limit of {self.max_duration_h:g} hours. Split it, or raise "
                 "track.max_duration_h"

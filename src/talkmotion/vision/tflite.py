@@ -1,10 +1,8 @@
 """Running the layers of a TensorFlow Lite file in ONNX Runtime, whose kernels are faster.
 
-Only what MediaPipe's landmark network needs is translated. The few messages of ONNX's format are
-written out here, which saves a dependency and its import in every job.
+Only what MediaPipe's landmark network needs is translated.
 """
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from talkmotion.arrays import Array
+from talkmotion.onnx import field, session
 
 _TYPES = {0: np.float32, 1: np.float16, 2: np.int32}
 _FLOAT, _BYTE = 1, 2
@@ -79,21 +78,21 @@ class Graph:
         return self._node("DequantizeLinear", name, np.array(1 / 255))
 
     def _declare(self, name: str, element: int, shape: Sequence[int]) -> None:
-        sizes = [_field(2, "images"), *(_field(1, size) for size in shape)]
-        tensor = _field(1, element) + _field(2, b"".join(_field(1, size) for size in sizes))
-        self._fields.append(_field(11, _field(1, name) + _field(2, _field(1, tensor))))
+        sizes = [field(2, "images"), *(field(1, size) for size in shape)]
+        tensor = field(1, element) + field(2, b"".join(field(1, size) for size in sizes))
+        self._fields.append(field(11, field(1, name) + field(2, field(1, tensor))))
 
     def _node(self, kind: str, *inputs: str | Array, **attributes: int | Sequence[int]) -> str:
         names = [given if isinstance(given, str) else self._constant(given) for given in inputs]
         name = f"t{len(self._fields)}"
-        parts = [*(_field(1, given) for given in names), _field(2, name), _field(4, kind)]
+        parts = [*(field(1, given) for given in names), field(2, name), field(4, kind)]
         for key, value in attributes.items():
             if isinstance(value, int):
-                typed = _field(20, 2) + _field(3, value)
+                typed = field(20, 2) + field(3, value)
             else:
-                typed = _field(20, 7) + b"".join(_field(8, number) for number in value)
-            parts.append(_field(5, _field(1, key) + typed))
-        self._fields.append(_field(1, b"".join(parts)))
+                typed = field(20, 7) + b"".join(field(8, number) for number in value)
+            parts.append(field(5, field(1, key) + typed))
+        self._fields.append(field(1, b"".join(parts)))
         return name
 
     def scaled(self, source: str, factors: Array) -> str:
@@ -107,20 +106,11 @@ class Graph:
         return self.names[number]
 
     def session(self, outputs: Sequence[int]) -> Any:
-        os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")
-        import onnxruntime
-
-        onnxruntime.disable_telemetry_events()
         names = [self._node("Transpose", self.tensor(at), perm=(0, 2, 3, 1)) for at in outputs]
-        named = [_field(12, _field(1, name)) for name in names]
-        graph = b"".join([*self._fields, *named, _field(2, "network")])
-        options = onnxruntime.SessionOptions()
-        options.intra_op_num_threads = options.inter_op_num_threads = 1
-        options.log_severity_level = 3
-        versions = _field(1, 8) + _field(8, _field(2, 16))
-        return onnxruntime.InferenceSession(
-            versions + _field(7, graph), options, ["CPUExecutionProvider"]
-        )
+        named = [field(12, field(1, name)) for name in names]
+        graph = b"".join([*self._fields, *named, field(2, "network")])
+        versions = field(1, 8) + field(8, field(2, 16))
+        return session(versions + field(7, graph))
 
     def _translate(self, number: int) -> str:
         model = self._model
@@ -154,19 +144,7 @@ class Graph:
 
     def _constant(self, values: Array) -> str:
         name = f"t{len(self._fields)}"
-        sizes = b"".join(_field(1, size) for size in values.shape)
-        content = _field(2, _FLOAT) + _field(8, name) + _field(9, values.astype("<f4").tobytes())
-        self._fields.append(_field(5, sizes + content))
+        sizes = b"".join(field(1, size) for size in values.shape)
+        content = field(2, _FLOAT) + field(8, name) + field(9, values.astype("<f4").tobytes())
+        self._fields.append(field(5, sizes + content))
         return name
-
-
-def _field(number: int, value: int | str | bytes) -> bytes:
-    """One field of a protocol buffer."""
-    if isinstance(value, int):
-        return _varint(number << 3) + _varint(value)
-    content = value.encode() if isinstance(value, str) else value
-    return _varint(number << 3 | 2) + _varint(len(content)) + content
-
-
-def _varint(value: int) -> bytes:
-    return bytes([value]) if value < 128 else bytes([value & 127 | 128]) + _varint(value >> 7)

@@ -69,8 +69,8 @@ def track_to_csv(video: Path, output: Path, settings: TrackSettings, workers: in
 def _checked_duration_s(path: Path, settings: TrackSettings) -> float:
     """The duration that the header states, if nothing there speaks against the file."""
     check_picture(path, settings.max_megapixels)
-    stated_s, limit_s = stated_duration_s(path), settings.max_duration_h * 3600
-    if stated_s > limit_s and lasts_longer(path, limit_s):
+    stated_s = stated_duration_s(path)
+    if stated_s > settings.max_duration_s and lasts_longer(path, settings.max_duration_s):
         settings.check_duration(stated_s)
     return stated_s
 
@@ -104,7 +104,7 @@ def _track(
 
 def _listen(path: Path, wav: Path, settings: TrackSettings) -> tuple[Array, float]:
     """Write the sound to `wav`, and return its rhythm and its duration."""
-    duration_s = extract_sound(path, wav, settings.max_duration_h * 3600).duration_s
+    duration_s = extract_sound(path, wav, settings.max_duration_s).duration_s
     settings.check_duration(duration_s)
     with wav.open("rb") as file:
         blocks = soundfile.blocks(file, 60 * SAMPLE_RATE_HZ, dtype="float32")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
+from talkmotion.about import About
 from talkmotion.arrays import Array, Frames
 from talkmotion.avatar.coil_points import coil_points
-from talkmotion.corpus.about import About
 from talkmotion.corpus.coils import COILS, Coils
 from talkmotion.corpus.face_targets.base import Built, Material, by_source
 from talkmotion.corpus.manifest import Clip
@@ -15,10 +15,9 @@ from talkmotion.corpus.targets import frames_within
 from talkmotion.demo.truth import Truth
 from talkmotion.errors import TalkmotionError
 from talkmotion.vision.articulators import visible_articulators
-from talkmotion.vision.landmarks import INDEX_NAME, Landmarks
+from talkmotion.vision.landmarks import Landmarks, blocks
 from talkmotion.vision.pose import reference_shape
 from talkmotion.vision.smoothing import smooth
-from talkmotion.vision.track import Track
 
 Tracks = Iterator[tuple[Clip, Array]]
 """Each clip that has them, with its (frames, coils, 2) positions in millimetres."""
@@ -29,7 +28,7 @@ _CUTOFF_HZ = 20.0
 # The lips count as closed at the height that this share of the frames stays below.
 _CLOSED_SHARE = 0.1
 _TRAVEL_PERCENTILES = (2, 98)
-_REFERENCE_FRAMES, _BLOCK_FRAMES = 100, 1000
+_REFERENCE_FRAMES = 100
 
 _SYNTHETIC = (
     "The articulator tracks are synthetic: points on the built-in head's mesh, moved by a table of "
@@ -137,11 +136,7 @@ def _synthetic(material: Material) -> Tracks:
 
 
 def _seen(material: Material) -> Tracks:
-    for source, clips in by_source(material.corpus.clips):
-        folder = material.folder(source)
-        if not (folder / INDEX_NAME).is_file():
-            continue
-        track, landmarks = Track.load(folder / "track.npz"), Landmarks.load(folder)
+    for clips, track, landmarks in material.filmed(material.corpus.clips):
         usable = track.success & (landmarks.records >= 0)
         for clip in clips:
             times_s = material.times_s(clip)
@@ -150,9 +145,8 @@ def _seen(material: Material) -> Tracks:
 
 
 def _frontal(landmarks: Landmarks, frames: Array) -> Array:
-    reference = reference_shape(landmarks.points(frames[:: len(frames) // _REFERENCE_FRAMES + 1]))
-    blocks = np.array_split(frames, len(frames) // _BLOCK_FRAMES + 1)
-    return np.concatenate([visible_articulators(landmarks.points(b), reference) for b in blocks])
+    reference = reference_shape(landmarks.sample(frames, _REFERENCE_FRAMES))
+    return np.vstack([visible_articulators(landmarks.points(b), reference) for b in blocks(frames)])
 
 
 def _resampled(known_s: Array, positions: Array, wanted_s: Array) -> Array:

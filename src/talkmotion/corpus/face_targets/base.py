@@ -8,10 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from talkmotion.about import About
 from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.about import About
 from talkmotion.corpus.manifest import Clip, Corpus
+from talkmotion.corpus.targets import HeadMotion, head_motion
 from talkmotion.speech.frames import FRAME_RATE_HZ
+from talkmotion.vision.landmarks import INDEX_NAME, Landmarks
+from talkmotion.vision.track import Track
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,17 @@ class Material:
         """The times on the track's clock that belong to the clip's frames of sound."""
         sound_s = np.arange(clip.frames.start, clip.frames.stop) / FRAME_RATE_HZ
         return sound_s + self.corpus.recordings[clip.source].offset_s
+
+    def heads(self, clips: Sequence[Clip]) -> Iterator[tuple[Clip, HeadMotion]]:
+        for source, own in by_source(clips):
+            track = Track.load(self.folder(source) / "track.npz")
+            yield from ((clip, head_motion(track, self.times_s(clip))) for clip in own)
+
+    def filmed(self, clips: Sequence[Clip]) -> Iterator[tuple[list[Clip], Track, Landmarks]]:
+        """The clips of each source that was tracked from a video."""
+        for source, own in by_source(clips):
+            if ((folder := self.folder(source)) / INDEX_NAME).is_file():
+                yield own, Track.load(folder / "track.npz"), Landmarks.load(folder)
 
 
 @dataclass(frozen=True)

@@ -4,20 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from talkmotion.about import About
 from talkmotion.arkit import SHAPES
 from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.about import About
 from talkmotion.corpus.face_targets.base import Built, Material, by_source
 from talkmotion.corpus.manifest import Clip
 from talkmotion.corpus.targets import frames_within
 from talkmotion.corpus.weights import Weights
 from talkmotion.vision.expression import MEASURED, Calibration, lengths_mm
-from talkmotion.vision.landmarks import INDEX_NAME, Landmarks
+from talkmotion.vision.landmarks import blocks
 from talkmotion.vision.pose import reference_shape
 from talkmotion.vision.smoothing import smooth
-from talkmotion.vision.track import Track
 
-_REFERENCE_FRAMES, _BLOCK_FRAMES = 50, 600
+_REFERENCE_FRAMES = 50
 _BROWS = np.array([name.startswith("brow") for name in SHAPES])
 _BROW_HZ = 4.0
 
@@ -58,16 +57,10 @@ def _recorded(material: Material) -> Iterator[tuple[Clip, tuple[Array, Frames]]]
 
 
 def _measured(material: Material) -> Iterator[tuple[Clip, tuple[Array, Frames]]]:
-    for source, clips in by_source(material.corpus.clips):
-        if not ((folder := material.folder(source)) / INDEX_NAME).is_file():
-            continue
-        times_s, landmarks = Track.load(folder / "track.npz").times_s, Landmarks.load(folder)
+    for clips, track, landmarks in material.filmed(material.corpus.clips):
         for clip in clips:
-            if len(
-                frames := frames_within(times_s, landmarks.records >= 0, material.times_s(clip))
-            ):
-                sample = frames[:: 1 + len(frames) // _REFERENCE_FRAMES]
-                reference = reference_shape(landmarks.points(sample))
-                blocks = np.array_split(frames, 1 + len(frames) // _BLOCK_FRAMES)
-                rows = np.vstack([lengths_mm(landmarks.points(at), reference) for at in blocks])
-                yield clip, (times_s[frames], rows)
+            frames = frames_within(track.times_s, landmarks.records >= 0, material.times_s(clip))
+            if len(frames):
+                reference = reference_shape(landmarks.sample(frames, _REFERENCE_FRAMES))
+                rows = [lengths_mm(landmarks.points(at), reference) for at in blocks(frames)]
+                yield clip, (track.times_s[frames], np.vstack(rows))

@@ -45,17 +45,12 @@ def import_motion(source: Source, folder: Path, settings: TrackSettings | None =
 
 def import_sound(path: Path, wav: Path, settings: TrackSettings) -> tuple[float, float]:
     """Write the sound as `wav`. Returns when motion starts on its clock, and its duration."""
-    limit_s = settings.max_duration_h * 3600
     try:
-        clock = extract_sound(path, wav, limit_s)
+        clock = extract_sound(path, wav, settings.max_duration_s)
         lead_s = _picture_lead_s(path, clock.start_s)
     except TalkmotionError as error:
         raise TalkmotionError(f"its sound, {path.name}: {error}") from None
-    if clock.duration_s > limit_s:
-        raise TalkmotionError(
-            f"it is longer than {settings.max_duration_h:g} hours. Cut it, or raise "
-            "track.max_duration_h"
-        )
+    settings.check_duration(clock.duration_s)
     return lead_s, clock.duration_s
 
 

@@ -6,21 +6,19 @@ import numpy as np
 
 from talkmotion.arkit import SHAPES
 from talkmotion.arrays import Frames
+from talkmotion.drawing.scene import FPS, Scene, side_by_side
 from talkmotion.export.animation import Animation
 from talkmotion.export.mp4 import head_frames
 from talkmotion.media.encode import write_video
-from talkmotion.report.drawn.base import FPS, Scene, caption
 from talkmotion.speech.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ
 
 _PANEL_PX = (400, 340)
 
 
 def draw(scene: Scene, output: Path) -> None:
-    source = "synthetic speaker" if scene.corpus.synthetic else "recording"
-    sides = {f"Tracked from the {source}": scene.real, **scene.predicted}
-    captions = np.hstack([caption(label, _PANEL_PX[0]) for label in sides])
-    heads = [head_frames(_animation(scene.opening(clips)), _PANEL_PX) for clips in sides.values()]
-    frames = (np.vstack([captions, np.hstack(row)]) for row in zip(*heads, strict=True))
+    sides = {scene.real_label: scene.real, **scene.predicted}
+    takes = {label: _animation(scene.opening(clips)) for label, clips in sides.items()}
+    frames = side_by_side({label: head_frames(take, _PANEL_PX) for label, take in takes.items()})
     write_video(output, frames, FPS, scene.opening_sound(), SAMPLE_RATE_HZ, crf=26)
 
 

@@ -1,20 +1,5 @@
-"""Head motion on the built-in head."""
+"""`talkmotion.drawing.head`, for programs that import it from here."""
 
-from collections.abc import Iterator
+from talkmotion.drawing.head import turning_head
 
-import numpy as np
-
-from talkmotion.arrays import Array, Frames, Samples
-from talkmotion.avatar.lipsync import weights_from_sound
-from talkmotion.export.animation import Animation
-from talkmotion.export.mp4 import head_frames
-from talkmotion.report.drawn.base import FPS
-from talkmotion.speech.frames import FRAME_RATE_HZ
-
-
-def turning_head(rotation_deg: Frames, sound: Samples, size_px: tuple[int, int]) -> Iterator[Array]:
-    """Lips and blinks come from the sound alone, so only the head's motion tells systems apart."""
-    shown = np.arange(0, len(rotation_deg), FRAME_RATE_HZ // FPS)
-    rotation_rad = np.radians(rotation_deg - rotation_deg.mean(axis=0))[shown]
-    weights = weights_from_sound(sound, shown / FRAME_RATE_HZ)
-    return head_frames(Animation(FPS, rotation_rad, weights), size_px)
+__all__ = ["turning_head"]

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure, SubFigure
 
 from talkmotion.arrays import Array
 from talkmotion.corpus.face_targets.base import Material
+from talkmotion.drawing.scene import Scene
 from talkmotion.photoreal.fidelity import checked_shots, rebuild, summary
 from talkmotion.photoreal.footage import evenly, shots_of
 from talkmotion.photoreal.model import AppearanceModel
 from talkmotion.photoreal.shape import unflattened
-from talkmotion.report.drawn.base import Scene
 from talkmotion.storage import atomic
 
 _COLUMNS, _DEVIATIONS = 6, 3

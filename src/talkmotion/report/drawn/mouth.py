@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
+from talkmotion.about import About
 from talkmotion.arrays import Array, Frames
 from talkmotion.avatar.articulation import coil_names, weights_from_articulators
 from talkmotion.avatar.cutaway import Cutaway
 from talkmotion.avatar.render import Camera, Renderer
-from talkmotion.corpus.about import About
+from talkmotion.drawing.scene import FPS, Scene, caption
 from talkmotion.media.encode import write_video
-from talkmotion.report.drawn.base import FPS, Scene, caption
 from talkmotion.speech.frames import FRAME_RATE_HZ, SAMPLE_RATE_HZ
 
 _PANEL_PX = (336, 256)
