@@ -17,7 +17,7 @@ from talkmotion.models.context import Windows
 from talkmotion.models.neural import dense_stack, squared_error
 from talkmotion.models.training import Schedule, train
 
-FRAMES, CONTEXT, VALUES, BATCH, ROUNDS = (210_000, 30_000), 19, 28, 128, 3
+FRAMES, CONTEXT, VALUES, BATCH, ROUNDS = (210_000, 30_000), 19, 28, 128, 7
 
 
 class Cut:
@@ -47,13 +47,10 @@ def usual(network, splits):
             nn.functional.mse_loss(network(features), motion)
 
 
-def least_s(epoch, splits):
-    times_s = []
-    for _ in range(ROUNDS):
-        network, start_s = dense_stack([CONTEXT * VALUES, 160, 3], nn.Sigmoid), time.process_time()
-        epoch(network, splits)
-        times_s.append(time.process_time() - start_s)
-    return min(times_s)
+def cpu_s(epoch, splits):
+    network, start_s = dense_stack([CONTEXT * VALUES, 160, 3], nn.Sigmoid), time.process_time()
+    epoch(network, splits)
+    return time.process_time() - start_s
 
 
 def main():
@@ -63,14 +60,16 @@ def main():
         [random.standard_normal((n, width), np.float32) for width in (VALUES, 3)] for n in FRAMES
     ]
     windows = [[Windows([features], CONTEXT), Windows([motion])] for features, motion in data]
-    ours_s = least_s(ours, windows)
-    print(f"talkmotion: {ours_s:.2f} s an epoch, {FRAMES[0] / ours_s:,.0f} examples a second")
     baselines = {
         "windows cut on demand": [Cut(*split) for split in data],
         "windows in memory": [TensorDataset(*(torch.from_numpy(w[:]) for w in s)) for s in windows],
     }
-    for name, splits in baselines.items():
-        print(f"DataLoader, {name}: {least_s(usual, splits) / ours_s:.2f} times as long")
+    # They take turns, so that a machine that slows down or speeds up favours none.
+    rivals = [(ours, windows), *((usual, splits) for splits in baselines.values())]
+    ours_s, *others_s = np.median([[cpu_s(*r) for r in rivals] for _ in range(ROUNDS)], axis=0)
+    print(f"talkmotion: {ours_s:.2f} s an epoch, {FRAMES[0] / ours_s:,.0f} examples a second")
+    for name, other_s in zip(baselines, others_s, strict=True):
+        print(f"DataLoader, {name}: {other_s / ours_s:.2f} times as long")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """Tracking against a script and a floor, in CPU time: python benchmarks/tracking_speed.py DATA
 
 The script finds shots with PySceneDetect, then reads the video again with OpenCV, gives each frame
-to MediaPipe's FaceMesh and fits a pose. The floor decodes every frame and gives FaceMesh a
-256-pixel crop of it.
+to MediaPipe's FaceMesh and fits a pose. It is timed with OpenCV's threads as they come, and
+with one thread, as in talkmotion. The floor decodes every frame and gives FaceMesh a 256-pixel
+crop of it.
 """
 
 import argparse
@@ -23,14 +24,16 @@ from scipy.spatial.transform import Rotation
 from talkmotion.media.opencv import cv2
 from talkmotion.vision.mesh import RIGID
 
+DEFAULT_THREADS = -1
 MISSING = """The plain script needs PySceneDetect, whose own OpenCV would overwrite this one. Run
     pip install --no-deps --target FOLDER scenedetect
 and then this benchmark with PYTHONPATH=FOLDER."""
 
 
-def plain_script(video: Path) -> tuple[list, list]:
+def plain_script(video: Path, threads: int) -> tuple[list, list]:
     import scenedetect
 
+    cv2.setNumThreads(threads)
     shots = scenedetect.detect(str(video), scenedetect.ContentDetector())
     capture, poses, first = cv2.VideoCapture(str(video)), [], None
     with mediapipe.solutions.face_mesh.FaceMesh() as mesh:
@@ -42,6 +45,7 @@ def plain_script(video: Path) -> tuple[list, list]:
                 points = (points - points.mean(axis=0)) * [width, height, width]
                 first = points if first is None else first
                 poses.append(Rotation.align_vectors(points, first)[0].as_euler("XYZ"))
+    cv2.setNumThreads(1)
     return shots, poses
 
 
@@ -71,18 +75,19 @@ def main() -> None:
     crop = cv2.resize(first[40:600, 260:820], (256, 256))
     # Imports and the loading of networks are not timed.
     frames = 4 * len(track(clip).times_s)
-    plain_script(clip)
+    plain_script(clip, 1)
     with tempfile.TemporaryDirectory() as scratch:
         for height in (720, 1080):
             video = Path(scratch, f"{height}.mp4")
             ffmpeg("-stream_loop", 3, "-i", clip, "-vf", f"scale=-2:{height}", *H264, video)
-            rivals = (track, plain_script, partial(floor, crop=crop))
+            scripts = (partial(plain_script, threads=count) for count in (DEFAULT_THREADS, 1))
+            rivals = (track, *scripts, partial(floor, crop=crop))
             rounds_s = [[cpu_s(work, video) for work in rivals] for _ in range(arguments.rounds)]
-            ours_ms, script_ms, floor_ms = np.mean(rounds_s, axis=0) / frames * 1000
+            ours_ms, script_ms, one_ms, floor_ms = np.mean(rounds_s, axis=0) / frames * 1000
             print(
                 f"{height}p: {ours_ms:.1f} ms a frame; {script_ms / ours_ms:.2f} times faster than "
-                f"the script's {script_ms:.1f}, and {ours_ms / floor_ms:.2f} times the floor of "
-                f"{floor_ms:.1f}"
+                f"the script's {script_ms:.1f} ({one_ms / ours_ms:.2f} and {one_ms:.1f} on one "
+                f"thread), and {ours_ms / floor_ms:.2f} times the floor of {floor_ms:.1f}"
             )
 
 
