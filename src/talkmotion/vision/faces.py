@@ -23,7 +23,7 @@ _PATCH_TO_CROP = np.array([CROP_PX / _PATCH_PX, CROP_PX / _PATCH_PX, 1])
 _SMALLEST_SHARE = 0.07
 _SMALLEST_FACE_PX = 32
 # More would not fit the CPU's cache.
-_REFINED_AT_ONCE = 8
+_REFINED_AT_ONCE = 16
 
 
 @dataclass(frozen=True)

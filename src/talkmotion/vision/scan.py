@@ -26,7 +26,7 @@ from talkmotion.vision.relay import relay
 
 _GREY_PIXELS = 320 * 180
 _THUMBNAIL_SHRINK = 4
-_NOTED_AT_ONCE = 32
+_NOTED_AT_ONCE = 64
 
 SIGHTING = np.dtype(
     [(name, float) for name in ("frame", "face", "confidence", "x", "size", "jump")]
