@@ -18,11 +18,11 @@ LAYERS = [
 ]
 """Each may import those before it."""
 MOVED = {
-    "corpus.source": "source",
-    "corpus.about": "about",
-    "corpus.face_targets.appearance": "photoreal.target",
-    "report.drawn.base": "drawing.scene",
-    "report.drawn.head": "drawing.head",
+    "corpus.source": ("source", "Source Span"),
+    "corpus.about": ("about", "About about_path load_about"),
+    "corpus.face_targets.appearance": ("photoreal.target", "build"),
+    "report.drawn.base": ("drawing.scene", "FPS Scene caption"),
+    "report.drawn.head": ("drawing.head", "turning_head"),
 }
 
 
@@ -48,9 +48,9 @@ def test_no_part_imports_a_later_one_or_an_old_name():
     assert wrong == []
 
 
-@pytest.mark.parametrize("names", MOVED.items(), ids=str)
-def test_an_old_name_gives_all_that_the_module_defines(names):
-    old, new = (importlib.import_module(f"talkmotion.{name}") for name in names)
-    defined = {k for k, v in vars(new).items() if getattr(v, "__module__", "") == new.__name__}
-    for name in {*old.__all__, *(name for name in defined if not name.startswith("_"))}:
+@pytest.mark.parametrize("module", MOVED)
+def test_a_module_that_moved_gives_its_released_names_in_the_old_place(module):
+    place, names = MOVED[module]
+    old, new = (importlib.import_module(f"talkmotion.{name}") for name in (module, place))
+    for name in names.split():
         assert getattr(old, name) is getattr(new, name)

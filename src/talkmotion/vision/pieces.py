@@ -70,7 +70,7 @@ def scanning(
     except BrokenExecutor:
         raise ChildProcessError(
             f"{reel.path}: a process that tracked it has died, perhaps for want of memory. "
-            "Run again with fewer cores."
+            "Run again with fewer cores, or leave the file out."
         ) from None
     finally:
         for part in parts:
