@@ -7,6 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from talkmotion.errors import TalkmotionError
+from talkmotion.stages.batches import once
 from talkmotion.storage import atomic, load_arrays, load_json, save_arrays
 from talkmotion.tsv import source_cell, write_tsv
 
@@ -48,3 +49,11 @@ def test_text_stays_one_cell_and_no_formula(tmp_path_factory, text):
     *cells, number = next(csv.reader([line], delimiter="\t"))
     assert (len(cells), number, end) == (2, "-0.5", "")
     assert not any(cell.lstrip().startswith(tuple("=+-@")) for cell in cells)
+
+
+def test_a_stage_clears_its_own_leftovers_and_leaves_a_neighbour_at_work_alone(tmp_path):
+    (tmp_path / ".partial-1-phones.npz").touch()
+    with atomic(tmp_path / "speech.npz") as scratch:
+        scratch.write_text("under way")
+        once(tmp_path / "phones.json", "stamp", [tmp_path / "phones.npz"], dict)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["phones.json", "speech.npz"]

@@ -31,6 +31,12 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+def remove_scratch(folder: Path, name: str = "*") -> None:
+    """Remove what a killed `atomic` left of the files whose names match."""
+    for leftover in folder.glob(f".partial-*-{name}"):
+        leftover.unlink(missing_ok=True)
+
+
 def write_text(path: Path, text: str) -> None:
     with atomic(path) as scratch:
         scratch.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")

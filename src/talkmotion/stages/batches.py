@@ -10,7 +10,7 @@ from typing import Any
 
 from talkmotion.errors import TalkmotionError
 from talkmotion.source import Source
-from talkmotion.storage import load_json, save_json
+from talkmotion.storage import load_json, remove_scratch, save_json
 
 _OWN_JOB_BYTES = 16 * 2**20
 # Snakemake needs milliseconds to plan each job, on every run.
@@ -80,13 +80,15 @@ def once(
 
     The receipt is removed first and written last, so a killed job leaves nothing to trust.
     """
+    outputs = list(outputs)
     with suppress(TalkmotionError):
         done = load_json(receipt, "receipt")
         if done.get("stamp") == stamp and all(path.is_file() for path in outputs):
             return done
     receipt.unlink(missing_ok=True)
-    for leftover in receipt.parent.glob(".partial-*"):
-        leftover.unlink()
+    # Only its own: another stage may be writing into the same folder right now.
+    for path in (receipt, *outputs):
+        remove_scratch(path.parent, path.name)
     done = {"stamp": stamp, **work()}
     save_json(receipt, "receipt", done)
     return done

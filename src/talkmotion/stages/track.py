@@ -13,7 +13,7 @@ from talkmotion.corpus.offers import offers
 from talkmotion.errors import TalkmotionError
 from talkmotion.source import Source
 from talkmotion.stages.batches import file_digest, files_of, once
-from talkmotion.storage import save_json
+from talkmotion.storage import remove_scratch, save_json
 from talkmotion.vision.settings import TrackSettings
 
 _log = logging.getLogger(__name__)
@@ -77,6 +77,8 @@ def _track_once(
 def _track(
     source: Source, folder: Path, settings: TrackSettings, ema: EmaSettings, workers: int
 ) -> dict[str, Any]:
+    # Every other stage waits for this one, so nothing here is still being written.
+    remove_scratch(folder)
     # Imported here: a batch with nothing new in it need not start the networks.
     if "coils" in offers(source):
         from talkmotion.corpus.readers.ema_importer import import_ema
