@@ -1,3 +1,7 @@
+import os
+import subprocess
+import sys
+
 import av
 import numpy as np
 import pytest
@@ -38,6 +42,21 @@ def test_the_file_is_reproducible_and_starts_with_its_index(tmp_path):
     content = (tmp_path / "a.mp4").read_bytes()
     assert content == (tmp_path / "b.mp4").read_bytes()
     assert content.index(b"moov") < content.index(b"mdat")
+
+
+def test_the_file_does_not_depend_on_what_memory_held_before(tmp_path):
+    code = (
+        "import sys, pathlib, numpy as np\n"
+        "from talkmotion.media.encode import write_video\n"
+        "wall = np.random.default_rng(0).integers(256, size=(360, 560, 3), dtype=np.uint8)\n"
+        "frames = (wall[:, 4 * i : 4 * i + 480] for i in range(20))\n"
+        "write_video(pathlib.Path(sys.argv[1]), frames, 25, np.zeros(0), 16000)"
+    )
+    # glibc fills each new block of memory according to this number.
+    for fill in ("37", "170"):
+        environment = os.environ | {"MALLOC_PERTURB_": fill}
+        subprocess.run([sys.executable, "-c", code, tmp_path / fill], env=environment, check=True)
+    assert (tmp_path / "37").read_bytes() == (tmp_path / "170").read_bytes()
 
 
 @pytest.mark.parametrize(

@@ -73,7 +73,8 @@ def write_video(
 def _video_stream(
     container: OutputContainer, first: Array, rate: Fraction, crf: int
 ) -> VideoStream:
-    options = {"crf": str(crf), "preset": "veryfast"}
+    # Without the last, what x264 finds in fresh memory changes the pictures on some CPUs.
+    options = {"crf": str(crf), "preset": "veryfast", "x264-params": "cpu-independent=1"}
     stream = container.add_stream("libx264", rate=rate, options=options)
     assert isinstance(stream, VideoStream)
     stream.height, stream.width = first.shape[:2]
