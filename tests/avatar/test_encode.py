@@ -48,8 +48,8 @@ def test_the_file_does_not_depend_on_what_memory_held_before(tmp_path):
     code = (
         "import sys, pathlib, numpy as np\n"
         "from talkmotion.media.encode import write_video\n"
-        "wall = np.random.default_rng(0).integers(256, size=(360, 560, 3), dtype=np.uint8)\n"
-        "frames = (wall[:, 4 * i : 4 * i + 480] for i in range(20))\n"
+        "cells = np.random.default_rng(0).integers(256, size=(24, 48, 3), dtype=np.uint8)\n"
+        "frames = (cells.repeat(4, 0).repeat(4, 1)[:, i : i + 160] for i in range(12))\n"
         "write_video(pathlib.Path(sys.argv[1]), frames, 25, np.zeros(0), 16000)"
     )
     # glibc fills each new block of memory according to this number.
