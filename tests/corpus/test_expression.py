@@ -86,7 +86,11 @@ def test_another_face_still_rests_with_closed_lips_and_open_eyes(filmed):
     calibration = Calibration.fit([lengths])
     other = lengths + np.array([7, 0, 12, 3, -8, 4, 3, 3, 0])
     other[:, -1] *= 0.55
-    assert np.abs(calibration.weights(other) - calibration.weights(lengths)).max() < 0.2
+    errors = np.abs(calibration.weights(other) - calibration.weights(lengths)).max(axis=0)
+    # Of 7 mm more lip, 0.53 mm is taken for movement, and a whole press may be only 2.5 mm.
+    press = np.array([name.startswith("mouthPress") for name in SHAPES])
+    assert errors[press].max() < 0.53 / 2.5
+    assert errors[~press].max() < 0.06
 
 
 def recorded(tracks, name, with_weights):
