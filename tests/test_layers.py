@@ -11,7 +11,7 @@ import talkmotion
 PACKAGE = Path(talkmotion.__file__).parent
 LAYERS = [
     *("arrays", "errors", "project", "arkit", "runs", "dates", "codehash", "onnx", "storage"),
-    *("text", "tsv", "schema", "config", "source", "about"),
+    *("compiled", "text", "tsv", "schema", "config", "source", "about"),
     *("speech", "media", "vision", "avatar", "demo", "corpus", "photoreal"),
     *("models", "evaluation", "experiments", "export", "drawing", "study", "report", "animate"),
     *("stages", "inputs", "cli", "__main__"),

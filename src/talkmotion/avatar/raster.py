@@ -7,9 +7,9 @@ addition steps all four along a row, and one `max` is the depth test. Zero is an
 import math
 
 import numpy as np
-from numba import njit
 
 from talkmotion.arrays import Array
+from talkmotion.compiled import compiled
 
 NEAREST = 2**21 - 1
 NEARNESS_SHIFT = 42
@@ -20,7 +20,7 @@ _CHANNEL_BITS, _FRACTION_BITS = 14, 6
 _WHOLE_COLOURS = 0xFF * (1 + 2**_CHANNEL_BITS + 2 ** (2 * _CHANNEL_BITS))
 
 
-@njit(cache=True, error_model="numpy")
+@compiled()
 def draw(vertices: Array, triangles: Array, samples: Array) -> Array:
     """Draw the triangles that run anticlockwise on the screen.
 
@@ -94,7 +94,7 @@ def draw(vertices: Array, triangles: Array, samples: Array) -> Array:
     return extents
 
 
-@njit(cache=True, error_model="numpy")
+@compiled()
 def resolve(samples: Array, extents: Array, picture: Array) -> None:
     """Lay each pixel's square of samples over an RGB picture, and empty the samples."""
     side = len(samples) // len(picture)

@@ -6,12 +6,12 @@ from dataclasses import astuple, dataclass
 from functools import cache
 
 import numpy as np
-from numba import njit
 
 from talkmotion.arrays import Array
 from talkmotion.avatar.head import PIVOT_M, head_meshes, target_names
 from talkmotion.avatar.mesh import Mesh, vertex_normals
 from talkmotion.avatar.shading import exposure
+from talkmotion.compiled import compiled
 from talkmotion.errors import TalkmotionError
 from talkmotion.text import suggestion
 
@@ -72,14 +72,14 @@ def _shape(mesh: Mesh, positions_m: Array) -> Array:
     return np.hstack([positions_m, vertex_normals(positions_m, mesh.triangles)]).astype(np.float32)
 
 
-@njit(cache=True)
+@compiled()
 def _add(shape: Array, rows: Array, change: Array, weight: np.float32) -> None:
     for i in range(len(rows)):
         for column in range(6):
             shape[rows[i], column] += weight * change[i, column]
 
 
-@njit(cache=True, fastmath=True)
+@compiled(fastmath=True)
 def turn_head(shape: Array, head_weight: Array, matrix: Array) -> None:
     """Turn the positions and normals of `shape` in place, each by its skinning weight."""
     for i in range(len(shape)):

@@ -1,12 +1,12 @@
 """Soft studio light: a key, a fill and a rim, with shadows worked out once for the rest pose."""
 
 import numpy as np
-from numba import njit
 from scipy import sparse
 
 from talkmotion.arrays import Array
 from talkmotion.avatar.mesh import unit, vectors
 from talkmotion.avatar.raster import NEARNESS_SHIFT, draw
+from talkmotion.compiled import compiled
 
 _KEY = unit(np.array([-0.45, 0.5, 0.8]))
 _KEY_X, _KEY_Y, _KEY_Z = _KEY
@@ -53,7 +53,7 @@ def _blurred(values: Array, triangles: Array) -> Array:
     return values
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@compiled(fastmath=True)
 def shade(shape: Array, surface: Array, vertices: Array) -> None:
     """Write each vertex's colour into columns 2 to 4 of `vertices`.
 

@@ -4,7 +4,6 @@ Converting a whole frame to RGB costs as much as decoding it. So a frame stays i
 only the parts that are asked for are cut out and converted.
 """
 
-import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -19,6 +18,7 @@ from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.container import jump_to, main_stream, open_media, timed_frames
 from talkmotion.media.opencv import cv2
+from talkmotion.media.planes import Plane, enlarged, halvings
 
 _PLANAR = ("yuv420p", "yuvj420p")
 _FULL_RANGE = 2
@@ -35,14 +35,12 @@ class Picture:
         self.width, self.height = size
         if frame.format.name not in _PLANAR:
             frame = frame.reformat(format="yuv420p", threads=1)
-        self._planes = [
-            np.frombuffer(plane, np.uint8).reshape(-1, plane.line_size)[
-                : plane.height, : plane.width
-            ]
+        luma, *self._chromas = planes = [
+            Plane(np.ndarray((plane.height, plane.line_size), np.uint8, plane), plane.width)
             for plane in frame.planes
         ]
-        self._lumas: list[Array] = self._planes[:1]
-        self.size_bytes = sum(plane.nbytes for plane in self._planes)
+        self._lumas = [luma]
+        self.size_bytes = sum(len(rows) * width for rows, width in planes)
         self._turn = turn
         self._to_stored = _shown_to_stored(size, (frame.width, frame.height), tuple(turn.flat))
         full_range = frame.color_range == _FULL_RANGE or frame.format.name == "yuvj420p"
@@ -54,9 +52,9 @@ class Picture:
         # Colour is sampled at half the size, which is all the detail that it is stored with.
         half = (-(-size[0] // 2), -(-size[1] // 2))
         to_chroma = _HALVE @ to_luma * [size[0] / half[0], size[1] / half[1], 1]
-        chroma = [cv2.resize(_sample(plane, to_chroma, half), size) for plane in self._planes[1:]]
-        level = min(_halvings(to_luma), len(self._lumas) - 1)
-        planes = cv2.merge([_sample(self._lumas[level], to_luma / 2**level, size), *chroma])
+        chroma = [enlarged(plane.sample(to_chroma, half), size) for plane in self._chromas]
+        level = min(halvings(to_luma), len(self._lumas) - 1)
+        planes = cv2.merge([self._lumas[level].sample(to_luma / 2**level, size), *chroma])
         return cv2.transform(planes, self._to_rgb)
 
     def grey(self, size: tuple[int, int]) -> Array:
@@ -67,10 +65,10 @@ class Picture:
         # Halving is by far the quickest way to average pixels, and `crop` can use it again.
         lumas = self._lumas
         del lumas[1:]
-        if lumas[0].shape[1] >= 4 * width:
-            while lumas[-1].shape[1] > 2 * width and len(lumas[-1]) > 1:
-                lumas.append(_halved(lumas[-1]))
-        luma = lumas[-1]
+        if lumas[0].width >= 4 * width:
+            while lumas[-1].width > 2 * width and len(lumas[-1].rows) > 1:
+                lumas.append(lumas[-1].halved())
+        luma = lumas[-1].pixels
         if luma.shape[1] > 2 * width:
             luma = cv2.resize(luma, (2 * width, 2 * height))
         small = cv2.resize(luma, (width, height))
@@ -193,37 +191,3 @@ def _yuv_to_rgb(colorspace: int, full_range: bool) -> Array:
     scale, black = ([1, 1, 1], 0) if full_range else (255 / np.array([219, 224, 224]), 16)
     linear = np.linalg.inv(to_yuv) * scale
     return np.column_stack([linear, -linear @ [black, 128, 128]])
-
-
-def _halvings(to_plane: Array) -> int:
-    """How often a plane can be halved and still have a pixel for each one that is sampled."""
-    (xx, xy, _), (yx, yy, _) = to_plane[:2].tolist()
-    return int(math.log2(max(abs(xx * yy - xy * yx), 1)) / 2)
-
-
-def _halved(plane: Array) -> Array:
-    rows, columns = plane.shape[0] // 2, plane.shape[1] // 2
-    return cv2.resize(plane[: 2 * rows, : 2 * columns], (columns, rows))
-
-
-def _sample(plane: Array, to_plane: Array, size: tuple[int, int]) -> Array:
-    (xx, xy, x), (yx, yy, y) = to_plane[:2].tolist()
-    width, height = size
-    shrink = 2 ** _halvings(to_plane)
-    if shrink > 1:
-        # Shrink the part that is needed first, or fine detail would alias into jitter.
-        xs = [x + xx * u + xy * v for u in (0, width) for v in (0, height)]
-        ys = [y + yx * u + yy * v for u in (0, width) for v in (0, height)]
-        left, top = (max(int(min(at)) // shrink - 1, 0) * shrink for at in (xs, ys))
-        part = plane[top : max(int(max(ys)), 0) + shrink, left : max(int(max(xs)), 0) + shrink]
-        rows, columns = part.shape[0] // shrink, part.shape[1] // shrink
-        if rows and columns:
-            part = part[: rows * shrink, : columns * shrink]
-            while part.shape[0] > rows:
-                part = _halved(part)
-            plane = part
-            xx, xy, x, yx, yy, y = (at / shrink for at in (xx, xy, x - left, yx, yy, y - top))
-    # OpenCV counts from the centre of the first pixel.
-    matrix = np.array([[xx, xy, x + (xx + xy - 1) / 2], [yx, yy, y + (yx + yy - 1) / 2]])
-    flags = cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP
-    return cv2.warpAffine(plane, matrix, size, flags=flags, borderMode=cv2.BORDER_REPLICATE)

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Array
+from talkmotion.compiled import compiled
 from talkmotion.media.opencv import cv2
 from talkmotion.vision.mesh import POINTS
 from talkmotion.vision.tflite import Graph, LiteModel
@@ -111,15 +112,29 @@ class Landmarker:
         side, steps = self._side, np.arange(self._cells) - (self._cells - 1) / 2
         centre, across, down = views.swapaxes(0, 1)[..., None] * (side / CROP_PX)
         at = centre - (0.5 + 0.5j) + across * steps + down * steps[:, None]
-        at = np.array([at.real, at.imag], np.float32)
-        inside = ((at >= 0) & (at <= side - 1)).all(axis=0)
-        corner = np.floor(at).clip(0, side - 2)
-        (x, y), first = at - corner, (corner[1] * side + corner[0]).astype(int)
-        upper, lower = (1 - y) * inside, y * inside
-        weights = np.stack([upper * (1 - x), upper * x, lower * (1 - x), lower * x], axis=-1)
-        around = np.stack([first + step for step in (0, 1, side, side + 1)], axis=-1)
-        seen = np.empty((*first.shape, meshes[0].features.shape[-1]), np.float32)
+        at = at.astype(np.complex64)
+        seen = np.empty((*at.shape, meshes[0].features.shape[-1]), np.float32)
         for face, mesh in enumerate(meshes):
-            features = mesh.features.reshape(side * side, -1).take(around[:, face], axis=0)
-            np.matmul(weights[:, face, ..., None, :], features, out=seen[:, face, ..., None, :])
+            _interpolate(mesh.features, at, face, seen)
         return seen
+
+
+@compiled(fastmath={"contract"})
+def _interpolate(features: Array, places: Array, face: int, seen: Array) -> None:
+    """Fill one face's part of `seen` from (side, side, channels) features, bilinearly."""
+    last, one = len(features) - 1, np.float32(1)
+    heads, _, rows, columns = places.shape
+    for head, row, column in np.ndindex(heads, rows, columns):
+        at, cell = places[head, face, row, column], seen[head, face, row, column]
+        if not (0 <= at.real <= last and 0 <= at.imag <= last):
+            cell[:] = 0
+            continue
+        left, top = min(int(at.real), last - 1), min(int(at.imag), last - 1)
+        x, y = at.real - np.float32(left), at.imag - np.float32(top)
+        for channel in range(len(cell)):
+            cell[channel] = (
+                features[top, left + 1, channel] * ((one - y) * x)
+                + features[top, left, channel] * ((one - y) * (one - x))
+                + features[top + 1, left, channel] * (y * (one - x))
+                + features[top + 1, left + 1, channel] * (y * x)
+            )
