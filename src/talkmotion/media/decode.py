@@ -71,6 +71,8 @@ def _mono_blocks(container: Any) -> tuple[float, Iterator[Samples]]:
     stream = main_stream(container, "audio")
     if stream is None:
         raise TalkmotionError("it has no audio stream. Use a copy with sound")
+    for picture in container.streams.video:
+        picture.discard = av.stream.Discard.all
     frames = timed_frames(container, stream)
     first = next(frames, None)
     if first is None:

@@ -20,7 +20,8 @@ def speech_weights(block: Array, names: Sequence[str]) -> Array:
     whole = block.shape[1] // _LEVEL_WINDOW * _LEVEL_WINDOW
     if len(block) == 1 or whole < 2 * _LEVEL_WINDOW:
         return np.full(len(block), 1 / len(block), np.float32)
-    swing = block[:, :whole].reshape(len(block), -1, _LEVEL_WINDOW).std(axis=2).std(axis=1)
+    windows = np.ascontiguousarray(block[:, :whole]).reshape(len(block), -1, _LEVEL_WINDOW)
+    swing = windows.std(axis=2).std(axis=1)
     chosen = swing >= _LIVELY_SHARE * swing.max()
     if "FC" in names and chosen[names.index("FC")]:
         chosen = np.array([name == "FC" for name in names])

@@ -5,7 +5,7 @@ spread lips raise the second formant and rounded ones lower it.
 """
 
 import numpy as np
-from scipy import ndimage
+from scipy import fft, ndimage
 
 from talkmotion.arrays import Array, Mask, Sound
 from talkmotion.speech.frames import FRAME_RATE_HZ, HOP_SAMPLES, frame_count, windows
@@ -37,8 +37,8 @@ def vowel_power(sound: Sound) -> Array:
         lead = min(start, 2)
         block = sound[(start - lead) * HOP_SAMPLES : (start + _BLOCK_FRAMES + 2) * HOP_SAMPLES]
         frames = windows(block, _WINDOW_S)[lead : lead + _BLOCK_FRAMES]
-        spectrum = np.abs(np.fft.rfft(frames * np.hanning(frames.shape[1]))[:, : len(bands)])
-        power[start : start + len(frames)] = spectrum**2 @ bands
+        spectrum = fft.rfft(frames * np.hanning(frames.shape[1]))[:, : len(bands)]
+        power[start : start + len(frames)] = (spectrum.real**2 + spectrum.imag**2) @ bands
     return power
 
 
