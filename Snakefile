@@ -3,7 +3,7 @@ import sys
 
 from snakemake.utils import min_version
 
-min_version("9.0")
+min_version("9.13.7")
 
 # A checkout runs its own code, whichever talkmotion the environment holds.
 SOURCE = os.path.join(workflow.basedir, "src")
