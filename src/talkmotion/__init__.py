@@ -1,3 +1,3 @@
 """Speech-driven head, face and tongue motion."""
 
-__version__ = "0.3.0"
+__version__ = "0.3.1"
