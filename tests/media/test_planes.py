@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from talkmotion.media.opencv import cv2
-from talkmotion.media.planes import Plane, enlarged
+from talkmotion.media.planes import Plane, enlarged, mixed
+from talkmotion.vision.patches import grey_patch
 
 # On other processors OpenCV hands some of this to libraries that round in their own way.
 LEVELS = 0 if platform.machine() in ("x86_64", "AMD64") else 1
@@ -44,7 +45,9 @@ def test_any_view_of_any_plane_is_opencvs():
         plane = padded(rng, *rng.choice([1, 2, 3, 17, 64], 2).tolist())
         to_plane = turned(rng, rng.uniform(0.1, 1.9), (-20, 80))
         size = tuple(rng.integers(1, 70, 2).tolist())
-        assert_same(plane.sample(to_plane, size), warped(plane.pixels, to_plane, size))
+        assert_same(
+            plane.sample(tuple(to_plane[:2].flat), size), warped(plane.pixels, to_plane, size)
+        )
 
 
 @pytest.mark.parametrize("times", [1, 2, 3])
@@ -56,15 +59,15 @@ def test_a_coarse_view_is_taken_from_the_averaged_plane(times):
         for _ in range(times):
             small = halved(small)
             to_small[:2] /= 2
-        assert_same(plane.sample(to_plane, (9, 6)), warped(small, to_small, (9, 6)))
+        assert_same(plane.sample(tuple(to_plane[:2].flat), (9, 6)), warped(small, to_small, (9, 6)))
 
 
-@pytest.mark.parametrize("step", [1, 5])
+@pytest.mark.parametrize("step", [1.0, 5.0])
 @pytest.mark.parametrize(("far", "corner"), [(-1e3, 0), (-1e15, 0), (1e3, -1), (1e15, -1)])
 def test_far_outside_the_corner_goes_on(step, far, corner):
     plane = padded(np.random.default_rng(0), 30, 40)
     plane.pixels[:4, :4], plane.pixels[-4:, -4:] = 50, 200
-    seen = plane.sample(np.array([[step, 0, far], [0, step, far], [0, 0, 1]]), (8, 8))
+    seen = plane.sample((step, 0.0, far, 0.0, step, far), (8, 8))
     assert (seen == plane.pixels[corner, corner]).all()
 
 
@@ -75,3 +78,17 @@ def test_halving_and_enlarging_are_opencvs():
         assert_same(half, halved(plane.pixels))
         size = (plane.width, len(plane.rows))
         assert_same(enlarged(half, size), cv2.resize(half, size))
+
+
+def test_mixed_colours_are_opencvs():
+    for rng in map(np.random.default_rng, SEEDS):
+        planes = rng.integers(256, size=(3, *rng.integers(1, 40, 2)), dtype=np.uint8)
+        matrix = (rng.integers(-2200, 2200, (3, 4)) * [1, 1, 1, 128]).astype(np.int32)
+        theirs = cv2.transform(cv2.merge(list(planes)), matrix / 1024)
+        assert_same(mixed(*planes, matrix).transpose(1, 2, 0), theirs)
+
+
+def test_the_grey_patch_is_opencvs():
+    planes = np.random.default_rng(0).integers(256, size=(3, 192, 192), dtype=np.uint8)
+    grey = cv2.cvtColor(cv2.merge(list(planes)), cv2.COLOR_RGB2GRAY)
+    assert_same(grey_patch(planes), cv2.resize(grey, (128, 128)))

@@ -24,7 +24,7 @@ def tracking_threads(wildcards):
 
 def tracking_memory(wildcards, threads, attempt):
     """Each core beyond the first may be another process."""
-    return attempt * (500 + 500 * threads)
+    return attempt * (500 + 600 * threads)
 
 
 def gpus(wildcards):

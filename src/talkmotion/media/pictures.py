@@ -18,13 +18,12 @@ from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.container import jump_to, main_stream, open_media, timed_frames
 from talkmotion.media.opencv import cv2
-from talkmotion.media.planes import Plane, enlarged, halvings
+from talkmotion.media.planes import Map, Plane, enlarged, halvings, mixed
 
 _PLANAR = ("yuv420p", "yuvj420p")
 _FULL_RANGE = 2
 # The red and blue shares of luma for FFmpeg's BT.709 and BT.2020; all else is read as BT.601.
 _LUMA_SHARES = {1: (0.2126, 0.0722), 9: (0.2627, 0.0593), 10: (0.2627, 0.0593)}
-_HALVE = np.diag([0.5, 0.5, 1.0])
 
 
 class Picture:
@@ -33,7 +32,8 @@ class Picture:
     def __init__(self, time_s: float, frame: Any, size: tuple[int, int], turn: Array) -> None:
         self.time_s = time_s
         self.width, self.height = size
-        if frame.format.name not in _PLANAR:
+        pixels = frame.format.name
+        if pixels not in _PLANAR:
             frame = frame.reformat(format="yuv420p", threads=1)
         luma, *self._chromas = planes = [
             Plane(np.ndarray((plane.height, plane.line_size), np.uint8, plane), plane.width)
@@ -43,19 +43,23 @@ class Picture:
         self.size_bytes = sum(len(rows) * width for rows, width in planes)
         self._turn = turn
         self._to_stored = _shown_to_stored(size, (frame.width, frame.height), tuple(turn.flat))
-        full_range = frame.color_range == _FULL_RANGE or frame.format.name == "yuvj420p"
+        full_range = frame.color_range == _FULL_RANGE or pixels == "yuvj420p"
         self._to_rgb = _yuv_to_rgb(int(frame.colorspace), full_range)
 
     def crop(self, to_picture: Array, size: tuple[int, int]) -> Array:
         """An RGB image of `size`, given the 3x3 map from its positions to the picture's."""
-        to_luma = self._to_stored @ to_picture
+        return cv2.merge(list(self.planes(to_picture, size)))
+
+    def planes(self, to_picture: Array, size: tuple[int, int]) -> Array:
+        """The same as (3, height, width)."""
+        to_luma = _chained(self._to_stored, to_picture)
+        level = min(halvings(to_luma), len(self._lumas) - 1)
+        luma = self._lumas[level].sample(_scaled(to_luma, 0.5**level), size)
         # Colour is sampled at half the size, which is all the detail that it is stored with.
         half = (-(-size[0] // 2), -(-size[1] // 2))
-        to_chroma = _HALVE @ to_luma * [size[0] / half[0], size[1] / half[1], 1]
-        chroma = [enlarged(plane.sample(to_chroma, half), size) for plane in self._chromas]
-        level = min(halvings(to_luma), len(self._lumas) - 1)
-        planes = cv2.merge([self._lumas[level].sample(to_luma / 2**level, size), *chroma])
-        return cv2.transform(planes, self._to_rgb)
+        to_chroma = _scaled(to_luma, 0.5, size[0] / half[0], size[1] / half[1])
+        blue, red = (enlarged(plane.sample(to_chroma, half), size) for plane in self._chromas)
+        return mixed(luma, blue, red, self._to_rgb)
 
     def grey(self, size: tuple[int, int]) -> Array:
         """The whole picture's luma at `size`."""
@@ -175,12 +179,24 @@ def _turn(frame: Any) -> Array:
 
 
 @cache
-def _shown_to_stored(
-    shown: tuple[int, int], stored: tuple[int, int], turn: tuple[int, ...]
-) -> Array:
+def _shown_to_stored(shown: tuple[int, int], stored: tuple[int, int], turn: tuple[int, ...]) -> Map:
     linear = np.diag(stored) @ np.reshape(turn, (2, 2)).T @ np.diag(1 / np.array(shown))
     shift = (np.array(stored) - linear @ shown) / 2
-    return np.vstack([np.column_stack([linear, shift]), [0, 0, 1]])
+    return tuple(np.column_stack([linear, shift]).ravel().tolist())
+
+
+def _chained(outer: Map, inner: Array) -> Map:
+    """For so few numbers, plain floats are much quicker than arrays."""
+    a, b, c, d, e, f = outer
+    (xx, xy, x), (yx, yy, y), _ = inner.tolist()
+    across = a * xx + b * yx, a * xy + b * yy, a * x + b * y + c
+    return *across, d * xx + e * yx, d * xy + e * yy, d * x + e * y + f
+
+
+def _scaled(to_plane: Map, plane: float, across: float = 1, down: float = 1) -> Map:
+    """The map to a `plane` of so many times the size, from pixels so many times as large."""
+    xx, xy, x, yx, yy, y = (at * plane for at in to_plane)
+    return xx * across, xy * down, x, yx * across, yy * down, y
 
 
 @cache
@@ -190,4 +206,4 @@ def _yuv_to_rgb(colorspace: int, full_range: bool) -> Array:
     to_yuv = [luma, ([0, 0, 1] - luma) / (2 - 2 * blue), ([1, 0, 0] - luma) / (2 - 2 * red)]
     scale, black = ([1, 1, 1], 0) if full_range else (255 / np.array([219, 224, 224]), 16)
     linear = np.linalg.inv(to_yuv) * scale
-    return np.column_stack([linear, -linear @ [black, 128, 128]])
+    return np.rint(1024 * np.column_stack([linear, -linear @ [black, 128, 128]])).astype(np.int32)

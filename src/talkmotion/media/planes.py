@@ -1,7 +1,7 @@
-"""Resampling one plane of a picture.
+"""Resampling the planes of a picture, and giving them colour.
 
-These give the same bytes as OpenCV's `warpAffine` and `resize`, in half the time or less. The
-casts to narrow integers let the compiler handle more pixels in each instruction.
+These loops give the same bytes as OpenCV's `warpAffine`, `resize` and `transform`, in half the time
+or less. The casts to narrow integers let the compiler handle more pixels in each instruction.
 """
 
 import math
@@ -12,6 +12,9 @@ import numpy as np
 from talkmotion.arrays import Array
 from talkmotion.compiled import compiled
 from talkmotion.media.opencv import cv2
+
+Map = tuple[float, float, float, float, float, float]
+"""The upper two rows of a 3x3 matrix."""
 
 
 class Plane(NamedTuple):
@@ -26,35 +29,14 @@ class Plane(NamedTuple):
     def halved(self) -> "Plane":
         return Plane(_halved(self.rows, 0, self.width // 2), self.width // 2)
 
-    def sample(self, to_plane: Array, size: tuple[int, int]) -> Array:
-        """An image of `size`, given the 3x3 map from its positions to the plane's.
-
-        Beyond the plane, its edge goes on.
-        """
-        (xx, xy, x), (yx, yy, y) = to_plane[:2].tolist()
-        width, height = size
-        rows, columns = self
-        shrink = 2 ** halvings(to_plane)
-        if shrink > 1:
-            # Shrink the part that is needed first, or fine detail would alias into jitter.
-            left, across = _reach(x, xx * width, xy * height, columns, shrink)
-            top, down = _reach(y, yx * width, yy * height, len(rows), shrink)
-            if across > 0 and down > 0:
-                rows = _halved(rows[top : top + down * shrink], left, across * shrink // 2)
-                while len(rows) > down:
-                    rows = _halved(rows, 0, rows.shape[1] // 2)
-                columns = across
-                xx, xy, x, yx, yy, y = (at / shrink for at in (xx, xy, x - left, yx, yy, y - top))
-        if min(len(rows), columns) < 2:
-            rows, columns = np.pad(rows[:, :columns], (0, 1), "edge"), columns + 1
-        # From here on, positions count from the centre of the first pixel.
-        to_x, to_y = (xx, xy, x + (xx + xy - 1) / 2), (yx, yy, y + (yx + yy - 1) / 2)
-        return _warped(rows, columns, to_x, to_y, width, height)
+    def sample(self, to_plane: Map, size: tuple[int, int]) -> Array:
+        """An image of `size`, given the map from its positions. The plane's edge goes on."""
+        return _sampled(self.rows, self.width, to_plane, 2 ** halvings(to_plane), *size)
 
 
-def halvings(to_plane: Array) -> int:
+def halvings(to_plane: Map) -> int:
     """How often a plane can be halved and still have a pixel for each one that is sampled."""
-    (xx, xy, _), (yx, yy, _) = to_plane[:2].tolist()
+    xx, xy, _, yx, yy, _ = to_plane
     return int(math.log2(max(abs(xx * yy - xy * yx), 1)) / 2)
 
 
@@ -63,15 +45,69 @@ def enlarged(image: Array, size: tuple[int, int]) -> Array:
     return _doubled(image) if twice else cv2.resize(image, size)
 
 
-def _reach(start: float, one: float, other: float, length: int, block: int) -> tuple[int, int]:
-    """The first pixel and the number of blocks that cover a parallelogram along one axis."""
-    corners = (start, start + other, start + one, start + one + other)
-    first = max(int(min(corners)) // block - 1, 0) * block
-    return first, (min(max(int(max(corners)), 0) + block, length) - first) // block
+@compiled()
+def mixed(first: Array, second: Array, third: Array, matrix: Array) -> Array:
+    """(3, height, width) bytes from three images. The 3x4 matrix is in 1024ths, as int32."""
+    planes = np.empty((3, first.size), np.uint8)
+    one, two, three = first.ravel(), second.ravel(), third.ravel()
+    for channel in range(3):
+        (a, b, c, offset), plane = matrix[channel], planes[channel]
+        for at in range(len(plane)):
+            level = np.int32(a * one[at] + b * two[at] + c * three[at] + offset + 512)
+            plane[at] = min(max(np.int32(level >> 10), np.int32(0)), np.int32(255))
+    return planes.reshape(3, *first.shape)
 
 
 @compiled()
-def _halved(rows: Array, left: int, width: int) -> Array:
+def _sampled(
+    rows: Array, columns: int, to_plane: Map, shrink: int, width: int, height: int
+) -> Array:
+    xx, xy, x, yx, yy, y = to_plane
+    left, across = _reach(x, xx * width, xy * height, columns, shrink)
+    top, down = _reach(y, yx * width, yy * height, len(rows), shrink)
+    if shrink > 1 and across > 0 and down > 0:
+        # Shrink the part that is needed first, or fine detail would alias into jitter.
+        part = _halved(rows[top : top + down * shrink], left, across * shrink // 2)
+        while len(part) > down:
+            part = _halved(part, np.int64(0), part.shape[1] // 2)
+        xx, xy, yx, yy = xx / shrink, xy / shrink, yx / shrink, yy / shrink
+        x, y = (x - left) / shrink, (y - top) / shrink
+    else:
+        # Memory gives rows much sooner than it gives the scattered pixels of a slanted view.
+        left, top = min(left, columns - 1), min(top, len(rows) - 1)
+        right, bottom = left + max(across + 2, 1) * shrink, top + max(down + 2, 1) * shrink
+        part = _copied(rows[top:bottom], left, min(right, columns) - left)
+        x, y = x - left, y - top
+    # From here on, positions count from the centre of the first pixel.
+    x, y = x + (xx + xy - 1) / 2, y + (yx + yy - 1) / 2
+    return _warped(part, (xx, xy, x, yx, yy, y), width, height)
+
+
+@compiled()
+def _reach(start: float, one: float, other: float, length: int, block: int) -> tuple[int, int]:
+    """The first pixel and the number of blocks that cover a parallelogram along one axis."""
+    corners = (start, start + other, start + one, start + one + other)
+    first = max(_within(min(corners), length + 2 * block) // block - 1, 0) * block
+    return first, (min(_within(max(corners), length) + block, length) - first) // block
+
+
+@compiled()
+def _within(position: float, most: int) -> int:
+    return int(min(position, most)) if position > 0 else 0
+
+
+@compiled()
+def _copied(rows: Array, left: int, width: int) -> Array:
+    part = np.empty((len(rows), width), np.uint8)
+    for v in range(len(rows)):
+        source, row = rows[v, left:], part[v]
+        for u in range(width):
+            row[u] = source[u]
+    return part
+
+
+@compiled()
+def _halved(rows: Array, left: int | np.int64, width: int) -> Array:
     half = np.empty((len(rows) // 2, width), np.uint8)
     for v in range(len(half)):
         upper, lower, row = rows[2 * v, left:], rows[2 * v + 1, left:], half[v]
@@ -102,33 +138,31 @@ def _doubled(image: Array) -> Array:
 
 
 @compiled()
-def _warped(
-    rows: Array,
-    columns: int,
-    to_x: tuple[float, float, float],
-    to_y: tuple[float, float, float],
-    width: int,
-    height: int,
-) -> Array:
-    """Bilinear, from a plane of at least 2x2. Positions are summed in 1024ths and read in 32nds."""
-    count, stride = rows.shape
-    upper = rows.ravel()
-    lower = upper[stride:]
+def _warped(plane: Array, to_plane: Map, width: int, height: int) -> Array:
+    """Bilinear. Positions are summed in 1024ths of a pixel and read in 32nds."""
+    xx, xy, x_start, yx, yy, y_start = to_plane
+    if plane.shape[1] == 1:
+        plane = np.hstack((plane, plane))
+    if len(plane) == 1:
+        plane = np.vstack((plane, plane))
+    count, columns = plane.shape
+    upper = plane.ravel()
+    lower = upper[columns:]
     xs, ys, firsts, fours = np.empty((4, width), np.int32)
     rights, downs = np.empty((2, width), np.uint16)
     for u in range(width):
-        xs[u], ys[u] = _fixed(to_x[0] * u), _fixed(to_y[0] * u)
+        xs[u], ys[u] = _fixed(xx * u), _fixed(yx * u)
     last_x, last_y = np.int32(32 * (columns - 1)), np.int32(32 * (count - 1))
     last_left, last_top, zero = np.int32(columns - 2), np.int32(count - 2), np.int32(0)
     image = np.empty((height, width), np.uint8)
     for v in range(height):
-        x0, y0 = _fixed(to_x[1] * v + to_x[2]) + 16, _fixed(to_y[1] * v + to_y[2]) + 16
+        x0, y0 = _fixed(xy * v + x_start) + 16, _fixed(yy * v + y_start) + 16
         # Only the second of these loops reads scattered pixels, so the others are vectorised.
         for u in range(width):
             x = min(max(np.int32(np.int32(x0 + xs[u]) >> 5), zero), last_x)
             y = min(max(np.int32(np.int32(y0 + ys[u]) >> 5), zero), last_y)
             left, top = min(np.int32(x >> 5), last_left), min(np.int32(y >> 5), last_top)
-            firsts[u], rights[u], downs[u] = top * stride + left, x - 32 * left, y - 32 * top
+            firsts[u], rights[u], downs[u] = top * columns + left, x - 32 * left, y - 32 * top
         for u in range(width):
             at = np.uint64(np.uint32(firsts[u]))
             beside = at + np.uint64(1)

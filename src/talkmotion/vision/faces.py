@@ -7,18 +7,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from talkmotion.arrays import Array
-from talkmotion.media.opencv import cv2
+from talkmotion.compiled import compiled
 from talkmotion.media.pictures import Picture
 from talkmotion.vision import mesh
 from talkmotion.vision.landmarker import CROP_PX, RoughMesh
 from talkmotion.vision.networks import networks
-from talkmotion.vision.patches import Patches
+from talkmotion.vision.patches import PATCH_PX, Patches, grey_patch
 
 # The landmark network was trained on crops with this much room around the face.
 _ROOM = 1.5
 _DETECTOR_PX = 192
-_PATCH_PX = 128
-_PATCH_TO_CROP = np.array([CROP_PX / _PATCH_PX, CROP_PX / _PATCH_PX, 1])
+_PATCH_TO_CROP = np.array([CROP_PX / PATCH_PX, CROP_PX / PATCH_PX, 1])
 # The detector is sure of faces from about this share of its image's longer side.
 _SMALLEST_SHARE = 0.07
 _SMALLEST_FACE_PX = 32
@@ -127,28 +126,39 @@ def refined(faces: Sequence[Measurement]) -> list[Measurement]:
 
 def _measure_once(picture: Picture, window: Window) -> Measurement | None:
     to_picture = window.from_crop()
-    crop = picture.crop(to_picture, (CROP_PX, CROP_PX))
-    rough = networks().landmarks.rough(crop)
+    planes = picture.planes(to_picture, (CROP_PX, CROP_PX))
+    rough = networks().landmarks.rough(planes.transpose(1, 2, 0))
     if rough is None:
         return None
     points = _in_picture(rough.points, to_picture)
-    (left, top, _), (right, bottom, _) = points.min(axis=0).tolist(), points.max(axis=0).tolist()
+    left, top, right, bottom = _bounds(points)
     x, y, size = (left + right) / 2, (top + bottom) / 2, max(right - left, bottom - top)
     if size < _SMALLEST_FACE_PX / 2 or not (0 < x < picture.width and 0 < y < picture.height):
         return None
-    across = points[mesh.RIGHT_EYE_CORNER] - points[mesh.LEFT_EYE_CORNER]
-    following = Window.around(x, y, size, math.atan2(across[1], across[0]))
-    patch = cv2.resize(cv2.cvtColor(crop, cv2.COLOR_RGB2GRAY), (_PATCH_PX, _PATCH_PX))
+    across, down, _ = (points[mesh.RIGHT_EYE_CORNER] - points[mesh.LEFT_EYE_CORNER]).tolist()
+    following, patch = Window.around(x, y, size, math.atan2(down, across)), grey_patch(planes)
     from_patch, mouth = to_picture * _PATCH_TO_CROP, mesh.mouth_size(points)
     return Measurement(points, rough.confidence, mouth, patch, from_patch, following, rough)
 
 
+@compiled()
 def _in_picture(local: Array, from_crop: Array) -> Array:
-    (cos, _, x), (sin, _, y), _ = from_crop.tolist()
-    linear = [[cos, -sin, 0, x], [sin, cos, 0, y], [0, 0, math.hypot(cos, sin), 0]]
-    matrix = np.array(linear, np.float32)
-    # NumPy is much quicker along three long rows than along many short ones.
-    return (matrix[:, :3] @ local.T + matrix[:, 3:]).T
+    cos, sin = np.float32(from_crop[0, 0]), np.float32(from_crop[1, 0])
+    scale = np.float32(math.hypot(from_crop[0, 0], from_crop[1, 0]))
+    left, top = np.float32(from_crop[0, 2]), np.float32(from_crop[1, 2])
+    points = np.empty_like(local)
+    for at in range(len(local)):
+        x, y, z = local[at, 0], np.float64(local[at, 1]), local[at, 2]
+        points[at, 0] = np.float32(cos * x - sin * y) + left
+        points[at, 1] = np.float32(sin * x + cos * y) + top
+        points[at, 2] = scale * z
+    return points
+
+
+@compiled()
+def _bounds(points: Array) -> tuple[float, float, float, float]:
+    xs, ys = points[:, 0], points[:, 1]
+    return xs.min(), ys.min(), xs.max(), ys.max()
 
 
 def _tile_starts(length: float, side: float) -> Array:

@@ -14,7 +14,6 @@ import numpy as np
 
 from talkmotion.arrays import Array
 from talkmotion.compiled import compiled
-from talkmotion.media.opencv import cv2
 from talkmotion.vision.mesh import POINTS
 from talkmotion.vision.tflite import Graph, LiteModel
 
@@ -85,8 +84,7 @@ class Landmarker:
         return None if mesh is None else (self.refine([mesh])[0], mesh.confidence)
 
     def rough(self, crop: Array) -> RoughMesh | None:
-        planes = np.empty((1, 3, CROP_PX, CROP_PX), np.uint8)
-        cv2.split(crop, list(planes[0]))
+        planes = np.ascontiguousarray(crop.transpose(2, 0, 1)[None])
         points, log_odds, features = self._trunk.run(None, {"crop": planes})
         if log_odds.item() <= 0:
             return None

@@ -7,9 +7,38 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from talkmotion.arrays import Array
+from talkmotion.compiled import compiled
 
 if TYPE_CHECKING:
     from talkmotion.vision.faces import Measurement
+
+PATCH_PX = 128
+
+
+@compiled()
+def grey_patch(planes: Array) -> Array:
+    """Grey at two thirds of the size of (3, side, side) RGB, byte for byte as OpenCV makes it."""
+    side = planes.shape[1] // 3 * 2
+    grey, narrow = np.empty(planes.shape[2], np.uint8), np.empty((3, side), np.uint16)
+    patch = np.empty((side, side), np.uint8)
+    for third in range(side // 2):
+        for v in range(3):
+            red, green, blue = (
+                planes[0, 3 * third + v],
+                planes[1, 3 * third + v],
+                planes[2, 3 * third + v],
+            )
+            for u in range(len(grey)):
+                grey[u] = np.uint32(9798 * red[u] + 19235 * green[u] + 3735 * blue[u] + 2**14) >> 15
+            row = narrow[v]
+            for u in range(side // 2):
+                row[2 * u] = 3 * grey[3 * u] + grey[3 * u + 1]
+                row[2 * u + 1] = 3 * grey[3 * u + 2] + grey[3 * u + 1]
+        for v in range(2):
+            near, far, done = narrow[2 * v], narrow[1], patch[2 * third + v]
+            for u in range(side):
+                done[u] = np.uint16((far[u] >> 2) + (np.uint16(3 * near[u]) >> 2) + 2) >> 2
+    return patch
 
 
 @dataclass(frozen=True)
