@@ -8,6 +8,7 @@ from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from talkmotion.cli import main
 from talkmotion.errors import TalkmotionError
 from talkmotion.project import ROOT
 
@@ -55,3 +56,9 @@ def test_a_missing_system_library_is_named_with_its_cure(tmp_path, monkeypatch):
         monkeypatch.delitem(sys.modules, name, raising=False)
     with pytest.raises(TalkmotionError, match="apt-get install libgl1"):
         importlib.import_module("talkmotion.media.opencv")
+
+
+def test_a_missing_slurm_plugin_is_named_with_its_cure(tmp_path, monkeypatch, capsys):
+    monkeypatch.setitem(sys.modules, "snakemake_executor_plugin_slurm", None)
+    assert main(["run", "--profile", "slurm", "--workdir", str(tmp_path)]) == 1
+    assert "pip install snakemake-executor-plugin-slurm" in capsys.readouterr().err

@@ -6,10 +6,12 @@ import os
 import subprocess
 import sys
 from collections.abc import Sequence
+from importlib.util import find_spec
 from pathlib import Path
 
 from talkmotion import __version__
 from talkmotion.config import PRESETS, file_layer, load_config
+from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import DEFAULT_MODEL
 from talkmotion.project import PROFILE, PROFILES, SNAKEFILE
 from talkmotion.schema import read_yaml
@@ -90,6 +92,8 @@ def _add_animate(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(options: argparse.Namespace, more_targets: list[str], passed_on: list[str]) -> int:
+    if options.profile == "slurm":
+        _check_slurm_plugin(passed_on)
     changes = read_yaml(options.config) if options.config else {}
     if options.videos:
         changes["videos"] = os.path.abspath(options.videos.expanduser())  # noqa: PTH100 (keeps links)
@@ -111,6 +115,15 @@ def _run(options: argparse.Namespace, more_targets: list[str], passed_on: list[s
         *passed_on,
     ]
     return subprocess.run(command, check=False).returncode
+
+
+def _check_slurm_plugin(passed_on: list[str]) -> None:
+    other_executor = any(argument.startswith(("-e", "--executor")) for argument in passed_on)
+    if not other_executor and find_spec("snakemake_executor_plugin_slurm") is None:
+        raise TalkmotionError(
+            "--profile slurm needs Snakemake's plugin. Run: "
+            "pip install snakemake-executor-plugin-slurm"
+        )
 
 
 def _track(options: argparse.Namespace) -> int:
