@@ -1,11 +1,16 @@
 """Loops compiled by Numba."""
 
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from filelock import BaseFileLock, FileLock
 from numba import njit
 
 _Function = TypeVar("_Function", bound=Callable)
+_LONGEST_WAIT_S = 60
 
 
 def compiled(**options: Any) -> Callable[[_Function], _Function]:
@@ -14,9 +19,28 @@ def compiled(**options: Any) -> Callable[[_Function], _Function]:
 
     def decorate(function: _Function) -> _Function:
         try:
-            return cast(_Function, njit(function, cache=True, **options))
+            fast: Any = njit(function, cache=True, **options)
         except RuntimeError:
             # No folder may be written to, as in some containers. Each process then compiles anew.
             return cast(_Function, njit(function, **options))
+        # With NUMBA_DISABLE_JIT, it is still the plain function.
+        if fast is not function:
+            fast.compile = partial(_in_turn, fast.stats.cache_path, fast.compile)
+        return fast
 
     return decorate
+
+
+def _in_turn(folder: str, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
+    """Of jobs that start together, one compiles and the others find its work in the cache."""
+    with ExitStack() as held:
+        # The lock only saves time, so a file system without locks is no fault.
+        with suppress(OSError, NotImplementedError):
+            held.enter_context(_lock(folder).acquire(_LONGEST_WAIT_S))
+        return load_or_compile(signature)
+
+
+@cache
+def _lock(folder: str) -> BaseFileLock:
+    """One object for each folder, since a loop that calls another takes the lock twice."""
+    return FileLock(Path(folder, "compiling.lock"))
