@@ -1,5 +1,6 @@
 # What each job asks for. A job that is tried again asks for a multiple of it.
 import psutil
+from snakemake.exceptions import WorkflowError
 
 # Memory, not --cores, is what a small machine runs out of. --resources mem_mb=N sets another limit.
 if workflow.local_exec and "mem_mb" not in workflow.global_resources:
@@ -19,7 +20,12 @@ def minutes(quick, paper=None):
 
 
 def tracking_threads(wildcards):
-    return INPUTS.cores(downloads(), workflow.cores)[wildcards.batch]
+    try:
+        cores = workflow.cores
+    except WorkflowError:
+        # A dry run without --cores, in Snakemake's earlier releases.
+        cores = 1
+    return INPUTS.cores(downloads(), cores)[wildcards.batch]
 
 
 def tracking_memory(wildcards, threads, attempt):
