@@ -12,12 +12,12 @@ from talkmotion.media.pictures import Picture
 from talkmotion.vision import mesh
 from talkmotion.vision.landmarker import CROP_PX, RoughMesh
 from talkmotion.vision.networks import networks
-from talkmotion.vision.patches import PATCH_PX, Patches, grey_patch
+from talkmotion.vision.patches import PATCH_SHRINK, Patches, grey_patch
 
 # The landmark network was trained on crops with this much room around the face.
 _ROOM = 1.5
 _DETECTOR_PX = 192
-_PATCH_TO_CROP = np.array([CROP_PX / PATCH_PX, CROP_PX / PATCH_PX, 1])
+_PATCH_TO_CROP = np.array([PATCH_SHRINK, PATCH_SHRINK, 1])
 # The detector is sure of faces from about this share of its image's longer side.
 _SMALLEST_SHARE = 0.07
 _SMALLEST_FACE_PX = 32

@@ -12,7 +12,8 @@ from talkmotion.compiled import compiled
 if TYPE_CHECKING:
     from talkmotion.vision.faces import Measurement
 
-PATCH_PX = 128
+PATCH_SHRINK = 3 / 2
+"""Pixels of a crop to each one of its `grey_patch`, whose loops are written for this ratio."""
 
 
 @compiled()
