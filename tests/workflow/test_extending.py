@@ -7,6 +7,7 @@ import subprocess
 import sys
 
 import numpy as np
+import pandas as pd
 import pytest
 import soundfile
 from hatchling.builders.wheel import WheelBuilder
@@ -81,7 +82,7 @@ def test_the_tables_agree_with_the_scores_and_with_the_sources(folder, installed
     assert printed == pytest.approx(scores.loc["linear", "r_pitch"].value, abs=0.02)
     assert set(results.predictions.run) == set(results.runs)
     assert set(results.predictions["clip"]) == set(results.clips.query("split == 'test'")["clip"])
-    assert list(results.claims.claim).count("Depth helps") == 1
+    assert list(results.claims.query("claim == 'Depth helps'").provisional) == ["one seed"]
     for name in ("clips", "rejected", "sources"):
         written = table(folder / f"results/corpus/{name}.tsv")
         assert list(getattr(results, name).source) == [row["source"] for row in written]
@@ -89,6 +90,21 @@ def test_the_tables_agree_with_the_scores_and_with_the_sources(folder, installed
     given = np.loadtxt(folder / "resources/videos" / source, delimiter=",", skiprows=1)
     own = results.tracks.query("source == @source")
     np.testing.assert_allclose(own.pitch_deg, np.degrees(given[:, 7]), atol=1e-3)
+
+
+@pytest.mark.parametrize("name", ["metrics", "claims"])
+def test_no_cell_of_a_table_is_lost_on_its_way_into_pandas(folder, name):
+    frame = getattr(talkmotion.load_results(folder), name)
+    written = table(folder / f"results/{name}.tsv")
+    assert len(frame) == len(written) > 0 and list(frame) == list(written[0])
+    for (_, row), cells in zip(frame.iterrows(), written, strict=True):
+        for column, cell in cells.items():
+            if isinstance(value := row[column], str):
+                assert value == cell
+            elif not cell:
+                assert pd.isna(value)
+            else:
+                assert value == (cell == "yes" if cell in ("yes", "no") else float(cell))
 
 
 def test_a_model_file_runs_no_plugin_that_is_not_named(folder, installed):

@@ -33,7 +33,7 @@ _NUMBERS = frozenset(
         *("ci_low", "ci_high", "beyond_chance", "beyond_ci_low", "beyond_ci_high"),
     }
 )
-_ANSWERS = frozenset({"run_beats_chance", "provisional", "published_claim"})
+_YES_OR_NO = frozenset({"run_beats_chance", "published_claim"})
 _GUARDED = re.compile(r"^'(?=\s*[=+\-@])")
 
 
@@ -165,7 +165,7 @@ class RunResults:
         for column in table:
             if column in _NUMBERS:
                 table[column] = pd.to_numeric(table[column])
-            elif column in _ANSWERS:
+            elif column in _YES_OR_NO:
                 table[column] = table[column].map({"yes": True, "no": False}).astype("boolean")
             else:
                 table[column] = table[column].str.replace(_GUARDED, "", regex=True)
