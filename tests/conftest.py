@@ -1,4 +1,9 @@
 import os
+
+# Before NumPy loads. With a worker on each core, further threads only wait for one another.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
+
 from pathlib import Path
 
 import pytest

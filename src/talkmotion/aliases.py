@@ -11,6 +11,7 @@ MOVED: dict[str, str | tuple[str, ...]] = {
     "about": "motion.about",
     "arkit": "motion.arkit",
     "avatar.blinks": "motion.blinks",
+    "avatar.mesh": ("avatar.mesh", "motion.ramps"),
     "codehash": "stages.codehash",
     "corpus.about": "motion.about",
     "corpus.catalogue": "ingest.catalogue",

@@ -35,7 +35,7 @@ def watching() -> Iterator[list[Task]]:
         _watchers.pop()
 
 
-def counted(items: Iterable[_Item], label: str, total: float) -> Iterator[_Item]:
+def with_progress(items: Iterable[_Item], label: str, total: float) -> Iterator[_Item]:
     """The items. Each counts as done when the next is asked for."""
     done = 0
     with _under_way(Task(label, total, lambda: done)):

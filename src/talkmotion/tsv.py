@@ -30,6 +30,10 @@ def text_cell(text: str) -> str:
     return f"'{text}" if _is_formula(text) else text
 
 
+def yes_or_no(answer: bool | None) -> str:
+    return {True: "yes", False: "no", None: ""}[answer]
+
+
 def _is_formula(text: str) -> bool:
     return text.lstrip().startswith(_FORMULA_STARTS)
 

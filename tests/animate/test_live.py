@@ -19,7 +19,7 @@ from pythonosc.osc_packet import OscPacket
 from scipy.spatial.transform import Rotation
 
 from talkmotion.animate import Animation, Animator
-from talkmotion.animate.live.pace import SoundClock
+from talkmotion.animate.live.pace import PlayoutClock
 from talkmotion.animate.live.sending import send_take
 from talkmotion.animate.live.sources import RawFormat, from_pipe
 from talkmotion.animate.voices import mono
@@ -221,7 +221,7 @@ def test_what_is_no_raw_sound_is_not_taken_for_it(content, message):
 
 def delays_s(lengths_s, arrivals_s):
     """How long after its arrival each chunk counts as heard."""
-    clock, delays = SoundClock(arrivals_s[0]), []
+    clock, delays = PlayoutClock(arrivals_s[0]), []
     for length_s, now_s in zip(lengths_s, arrivals_s, strict=True):
         clock.arrived(length_s, now_s)
         delays.append(clock.end_s - length_s - now_s)

@@ -11,7 +11,7 @@ import pytest
 from talkmotion.commands.bars import duration, time_left
 from talkmotion.commands.run_follow import LOG, follow
 from talkmotion.commands.run_view import RunView
-from talkmotion.progress import counted, shared_count, watching
+from talkmotion.progress import shared_count, watching, with_progress
 from talkmotion.stages.events import new_events
 from talkmotion.stages.schedule import Job, Schedule
 
@@ -137,7 +137,7 @@ def test_work_is_counted_only_for_a_watcher():
     with watching() as tasks:
         with shared_count("Tracking", 9) as count:
             count()
-            seen = [[task.done() for task in tasks] for _ in counted("ab", "Lines", 2)]
+            seen = [[task.done() for task in tasks] for _ in with_progress("ab", "Lines", 2)]
         assert seen == [[1, 0], [1, 1]] and not tasks
 
 
@@ -147,7 +147,7 @@ def test_a_bar_is_drawn_on_a_terminal_and_nowhere_else():
         "import time; from talkmotion.commands import bars; from talkmotion import progress\n"
         "bars._QUIET_S = 0\n"
         "with bars.bars_shown():\n"
-        "    for i in progress.counted(range(2), '[b]Drawing', 2): time.sleep(0.8 * i)"
+        "    for i in progress.with_progress(range(2), '[b]Drawing', 2): time.sleep(0.8 * i)"
     )
     command, environment = [sys.executable, "-c", script], os.environ | {"TERM": "xterm"}
     assert subprocess.run(command, capture_output=True, check=True).stderr == b""

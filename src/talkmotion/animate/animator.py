@@ -34,7 +34,7 @@ from talkmotion.export.cues import CUE_RATE_HZ
 from talkmotion.export.formats import CUE_SUFFIXES, check, export
 from talkmotion.export.rhubarb import CueStyle
 from talkmotion.models.trained import Trained
-from talkmotion.progress import counted
+from talkmotion.progress import with_progress
 
 FPS, VIDEO_FPS = 60.0, 25.0
 _FPS_OF = {".mp4": VIDEO_FPS, ".dat": CueStyle.fps}
@@ -205,9 +205,9 @@ class Animator:
 
 
 def _streamed(stream: Stream, sound: Sound) -> Iterator[Animation]:
-    step = BLOCK_FRAMES * HOP_SAMPLES
-    for start in counted(range(0, len(sound), step), "Animating", -(-len(sound) // step)):
-        yield stream.feed(sound[start : start + step])
+    starts = range(0, len(sound), BLOCK_FRAMES * HOP_SAMPLES)
+    for start in with_progress(starts, "Animating", len(starts)):
+        yield stream.feed(sound[start : start + starts.step])
     yield stream.finish()
 
 

@@ -11,7 +11,7 @@ from talkmotion.arrays import Frames
 from talkmotion.clock import FRAME_RATE_HZ, HOP_SAMPLES, frame_count
 from talkmotion.corpus.standardise import TYPICAL_SPEECH, scaling_to, sums_of
 from talkmotion.models.trained import Trained
-from talkmotion.progress import counted
+from talkmotion.progress import with_progress
 from talkmotion.speech.analysis import analyse
 from talkmotion.speech.feature_sets import extract
 
@@ -29,7 +29,8 @@ def predict_in_blocks(trained: Trained, voice: Voice, seed: int) -> Iterator[Fra
     tail = np.zeros((0, trained.model.outputs))
     typical = trained.about.arrays.get(TYPICAL_SPEECH)
     heard = np.zeros((3, 1))
-    for first in counted(range(0, total, BLOCK_FRAMES), "Animating", -(-total // BLOCK_FRAMES)):
+    firsts = range(0, total, BLOCK_FRAMES)
+    for first in with_progress(firsts, "Animating", len(firsts)):
         start = max(first - _MARGIN_FRAMES, 0)
         stop = min(first + BLOCK_FRAMES + _FADE_FRAMES + _MARGIN_FRAMES, total)
         speech = analyse(voice.sound[start * HOP_SAMPLES : stop * HOP_SAMPLES])

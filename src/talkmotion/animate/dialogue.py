@@ -10,7 +10,7 @@ from pathlib import Path
 from talkmotion import __version__
 from talkmotion.animate.animator import FPS, Animator, check_apart, check_options
 from talkmotion.animate.direction import UNDIRECTED, Direction
-from talkmotion.animate.ledger import Ledger, digest_of
+from talkmotion.animate.ledger import Ledger, content_digest
 from talkmotion.animate.lines import find_lines
 from talkmotion.animate.voices import Idle
 from talkmotion.errors import TalkmotionError
@@ -18,7 +18,7 @@ from talkmotion.export.formats import MODULES, check
 from talkmotion.export.rhubarb import CueStyle
 from talkmotion.ingest.transcripts import transcript_of
 from talkmotion.plugins.loading import loaded_digests
-from talkmotion.progress import counted
+from talkmotion.progress import with_progress
 from talkmotion.source import Source
 
 _log = logging.getLogger(__name__)
@@ -70,7 +70,7 @@ class Dialogue:
         ledger = Ledger(folder, suffix)
         our_videos = [folder / name for name in Ledger(folder, ".mp4").digests]
         lines, outcome = self._lines(inputs, our_videos)
-        shared = digest_of(self._settings(folder), [self.animator.path, _path(self.rig_map)])
+        shared = content_digest(self._settings(folder), [self.animator.path, _path(self.rig_map)])
         sources = {_identity(line) for line in lines.values() if isinstance(line, Path)}
         due = {}
         for name, speech in lines.items():
@@ -107,7 +107,7 @@ class Dialogue:
         self._check(output)
         lines, outcome = self._lines(inputs)
         check_apart([output], [*lines.values(), self.rig_map, self.animator.path])
-        for name, speech in counted(lines.items(), "Lines", len(lines)):
+        for name, speech in with_progress(lines.items(), "Lines", len(lines)):
             with _reported(outcome):
                 takes[name] = self.animator.animate(
                     speech, self.seed, self.fps or FPS, self.head_scale, self.direction
@@ -127,7 +127,7 @@ class Dialogue:
     ) -> None:
         ledger.claim(name + suffix for name in due)
         try:
-            for name, (speech, digest) in counted(due.items(), "Lines", len(due)):
+            for name, (speech, digest) in with_progress(due.items(), "Lines", len(due)):
                 output = folder / (name + suffix)
                 with _reported(outcome):
                     seed = self.animator.write(
@@ -179,14 +179,14 @@ class Dialogue:
 
     def _digest(self, shared: str, speech: Path | Idle, suffix: str) -> str:
         if isinstance(speech, Idle):
-            return digest_of([shared, speech], [])
+            return content_digest([shared, speech], [])
         if not speech.is_file():
             raise TalkmotionError(f"{speech}: no such file or folder. Check the path.")
         reads_words = self.animator.trained.features == "phones"
         transcript = transcript_of(Source(str(speech), speech)) if reads_words else None
         # The JSON states where the sound lies.
         place = str(speech.absolute()) if suffix == ".json" else ""
-        return digest_of([shared, place], [speech, transcript])
+        return content_digest([shared, place], [speech, transcript])
 
 
 @contextmanager

@@ -7,8 +7,8 @@ import numpy as np
 
 from talkmotion.animate.direction import part_of, scaled_visemes
 from talkmotion.arrays import Array
-from talkmotion.avatar.mesh import ramp
 from talkmotion.export.animation import Animation
+from talkmotion.motion.ramps import ramp
 from talkmotion.stretches import true_runs
 
 LOOP_OVERLAP_S = 1.5

@@ -50,7 +50,7 @@ class Ledger:
         return {}
 
 
-def digest_of(settings: object, files: Iterable[Path | None]) -> str:
+def content_digest(settings: object, files: Iterable[Path | None]) -> str:
     """Of the settings and the files' contents."""
     digest = hashlib.sha256(json.dumps(settings, default=repr).encode())
     for path in filter(None, files):

@@ -13,11 +13,11 @@ from talkmotion.avatar.mesh import (
     Mesh,
     finish,
     mix,
-    ramp,
     solid_triangles,
     sphere,
     vectors,
 )
+from talkmotion.motion.ramps import ramp
 
 # Level sections as (height, half width, half depth, z of the middle), in millimetres.
 _NECK = [

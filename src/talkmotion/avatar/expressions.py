@@ -7,8 +7,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array
-from talkmotion.avatar.mesh import blob, ramp, vectors
+from talkmotion.avatar.mesh import blob, vectors
 from talkmotion.avatar.sculpt import MOUTH_HALF_WIDTH_MM, MOUTH_Y_MM, lip_line_mm
+from talkmotion.motion.ramps import ramp
 
 JAW_HINGE_MM = np.array([0.0, -32.0, -12.0])
 JAW_OPEN_RAD = 0.24

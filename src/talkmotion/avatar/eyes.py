@@ -11,7 +11,6 @@ from talkmotion.avatar.mesh import (
     Mesh,
     finish,
     mix,
-    ramp,
     solid_triangles,
     sphere,
     spline,
@@ -21,6 +20,7 @@ from talkmotion.avatar.mesh import (
 )
 from talkmotion.avatar.sculpt import EYE_CENTRE_MM, EYE_RADIUS_MM, LID_RADIUS_MM, seen_from_front
 from talkmotion.motion.arkit import GAZE_RAD
+from talkmotion.motion.ramps import ramp
 
 LID_TARGETS = {"eyeBlink": 1.0, "eyeWide": -0.15}
 """How far each target closes the lids."""

@@ -12,11 +12,11 @@ from talkmotion.avatar.mesh import (
     blob,
     finish,
     mix,
-    ramp,
     ring_triangles,
     unit,
     vectors,
 )
+from talkmotion.motion.ramps import ramp
 
 SKIN = Material(gloss=0.07, translucency=1.0)
 

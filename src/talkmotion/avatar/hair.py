@@ -11,7 +11,6 @@ from talkmotion.avatar.mesh import (
     Mesh,
     finish,
     mix,
-    ramp,
     solid_triangles,
     sphere,
     spline,
@@ -20,6 +19,7 @@ from talkmotion.avatar.mesh import (
     vectors,
 )
 from talkmotion.avatar.sculpt import CENTRE_MM, seen_from_centre, skull
+from talkmotion.motion.ramps import ramp
 
 _HAIR = Material(gloss=0.1)
 _BUN_WAY = unit(np.array([0.0, 1.0, -0.27]))

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from talkmotion.arrays import Array, Sound
-from talkmotion.avatar.mesh import ramp
 from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.motion.blinks import blinks
+from talkmotion.motion.ramps import ramp
 from talkmotion.speech.activity import voice_activity
 from talkmotion.speech.frames import blockwise
 from talkmotion.speech.spectral import fbank

@@ -70,12 +70,6 @@ def mix(first: Array, second: Array, share: Array) -> Array:
     return first + (second - first) * share[..., None]
 
 
-def ramp(values: Array, zero: float, one: float) -> Array:
-    """A smooth step that is 0 at `zero` and 1 at `one`, in either order."""
-    share = np.clip((values - zero) / (one - zero), 0, 1)
-    return share * share * (3 - 2 * share)
-
-
 def blob(points: Array, centre: ArrayLike, radii: ArrayLike) -> Array:
     """A Gaussian that is 1 at the centre and 1/e on the ellipsoid."""
     return np.exp(-np.sum(((points - np.asarray(centre)) / np.asarray(radii)) ** 2, axis=-1))

@@ -10,13 +10,13 @@ from talkmotion.avatar.mesh import (
     Mesh,
     finish,
     mix,
-    ramp,
     solid_triangles,
     spline,
     tube,
     vectors,
 )
 from talkmotion.avatar.sculpt import MOUTH_HALF_WIDTH_MM, MOUTH_Y_MM, lip_line_mm, seen_from_front
+from talkmotion.motion.ramps import ramp
 
 _ANGLE = np.linspace(0, 2 * np.pi, 56, endpoint=False)
 _ACROSS, _UP = np.cos(_ANGLE), np.sin(_ANGLE)

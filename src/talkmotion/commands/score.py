@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from talkmotion.config import load_config, own_layers
 from talkmotion.errors import TalkmotionError
-from talkmotion.tsv import Cell, write_tsv
+from talkmotion.tsv import Cell, write_tsv, yes_or_no
 
 if TYPE_CHECKING:
     from talkmotion.stages.outside import Outcome
@@ -17,7 +17,6 @@ _COLUMNS = (
     *("clips", "seeds", "units", "unit", "against", "against_value", "verdict", "provisional"),
     "corpus",
 )
-_ANSWERS = {True: "yes", False: "no", None: ""}
 _VERDICTS = {"holds": "better", "reversed": "worse", "inconclusive": "inconclusive"}
 
 
@@ -70,7 +69,7 @@ def _row(outcome: "Outcome", against: str) -> list[Cell]:
     own, found = outcome.score, outcome.comparison
     return [
         *(outcome.measure.target, outcome.measure.name, own.value, *own.interval, own.chance),
-        *(_ANSWERS[outcome.beats_chance], own.clips, own.seeds, own.units, own.unit),
+        *(yes_or_no(outcome.beats_chance), own.clips, own.seeds, own.units, own.unit),
         *(against, outcome.rival.value if outcome.rival else None),
         *((_VERDICTS[found.verdict], ", ".join(found.provisional)) if found else ("", "")),
     ]

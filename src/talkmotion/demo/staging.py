@@ -6,8 +6,8 @@ import numpy as np
 from PIL import Image, ImageDraw, ImageFont
 
 from talkmotion.arrays import Array
-from talkmotion.avatar.mesh import ramp
 from talkmotion.avatar.render import OPENFACE_DISTANCE_MM, Camera
+from talkmotion.motion.ramps import ramp
 
 
 @dataclass(frozen=True)

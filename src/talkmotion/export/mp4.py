@@ -11,14 +11,14 @@ from talkmotion.avatar.render import Renderer
 from talkmotion.export.animation import Animation
 from talkmotion.export.output import require_playable
 from talkmotion.media.encode import write_video
-from talkmotion.progress import counted
+from talkmotion.progress import with_progress
 
 _SIZE_PX = (640, 480)
 
 
 def write(path: Path, animation: Animation, sound: Sound, sample_rate_hz: int) -> None:
     require_playable(path, animation)
-    frames = counted(head_frames(animation, _SIZE_PX), "Drawing", len(animation.rotation_rad))
+    frames = with_progress(head_frames(animation, _SIZE_PX), "Drawing", len(animation.rotation_rad))
     write_video(path, frames, animation.fps, sound, sample_rate_hz)
 
 

@@ -15,7 +15,7 @@ LIPS, TONGUE = COILS[:2], COILS[3:]
 _JAW_SHARE = 0.5
 
 
-def listed(coils: Sequence[str]) -> str:
+def coils_in_words(coils: Sequence[str]) -> str:
     """As "coil jaw" or "coils jaw and tongue_tip"."""
     return f"coils {', '.join(coils[:-1])} and {coils[-1]}" if coils[1:] else f"coil {coils[0]}"
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from talkmotion.arrays import Array
+from talkmotion.motion.ramps import linear_ramp
 
 _PHONES = {
     "sil": "SIL",
@@ -39,9 +40,9 @@ def lip_gap(weights: Mapping[str, Array], frames: int) -> Array:
 def lips_shut(weights: Mapping[str, Array], frames: int) -> Array:
     """1 where the lips are held together, as in p, b and m. Lips that merely rest give 0."""
     jaw = np.maximum(_mean(weights, frames, "jawOpen"), 0.02)
-    closing = _ramp(_mean(weights, frames, "mouthClose") / jaw, 0.5, 0.85)
-    pressing = _ramp(_mean(weights, frames, "mouthPressLeft", "mouthPressRight"), 0.15, 0.4)
-    touching = _ramp(lip_gap(weights, frames), 0.12, 0.04)
+    closing = linear_ramp(_mean(weights, frames, "mouthClose") / jaw, 0.5, 0.85)
+    pressing = linear_ramp(_mean(weights, frames, "mouthPressLeft", "mouthPressRight"), 0.15, 0.4)
+    touching = linear_ramp(lip_gap(weights, frames), 0.12, 0.04)
     return np.maximum(closing, pressing) * touching * (1 - _lip_on_teeth(weights, frames))
 
 
@@ -55,27 +56,29 @@ def visemes_from_weights(weights: Mapping[str, Array], frames: int) -> dict[str,
         return _mean(weights, frames, *names)
 
     gap, teeth = lip_gap(weights, frames), weight("mouthLowerDownLeft", "mouthLowerDownRight")
-    rounded = _ramp(weight("mouthPucker") + weight("mouthFunnel"), 0.12, 0.65)
-    spread = _ramp(weight("mouthStretchLeft", "mouthStretchRight"), 0.03, 0.14)
-    narrow, tip = _ramp(gap, 0.45, 0.33), weight("tongueTipUp")
-    hissing = _ramp(teeth, 0.24, 0.4) * _ramp(gap, 0.3, 0.2)
-    tip_raised = narrow * _ramp(tip, 0.5, 0.8)
+    rounded = linear_ramp(weight("mouthPucker") + weight("mouthFunnel"), 0.12, 0.65)
+    spread = linear_ramp(weight("mouthStretchLeft", "mouthStretchRight"), 0.03, 0.14)
+    narrow, tip = linear_ramp(gap, 0.45, 0.33), weight("tongueTipUp")
+    hissing = linear_ramp(teeth, 0.24, 0.4) * linear_ramp(gap, 0.3, 0.2)
+    tip_raised = narrow * linear_ramp(tip, 0.5, 0.8)
     shares = {"PP": lips_shut(weights, frames), "FF": _lip_on_teeth(weights, frames)}
     free = 1 - shares["PP"] - shares["FF"]
     # Each viseme claims its part of what those before it have left.
     for name, claim in {
-        "TH": narrow * _ramp(weight("tongueOut"), 0.08, 0.22),
+        "TH": narrow * linear_ramp(weight("tongueOut"), 0.08, 0.22),
         "CH": hissing * np.sqrt(rounded),
         "SS": hissing,
-        "RR": narrow * _ramp(weight("tongueRetract"), 0.25, 0.45) * _ramp(tip, 0.15, 0.35),
-        "nn": tip_raised * _ramp(gap, 0.22, 0.3),
+        "RR": narrow
+        * linear_ramp(weight("tongueRetract"), 0.25, 0.45)
+        * linear_ramp(tip, 0.15, 0.35),
+        "nn": tip_raised * linear_ramp(gap, 0.22, 0.3),
         "DD": tip_raised,
-        "kk": narrow * _ramp(weight("tongueBackUp"), 0.45, 0.75) * (1 - rounded),
-        "O": rounded * _ramp(gap, 0.2, 0.42),
+        "kk": narrow * linear_ramp(weight("tongueBackUp"), 0.45, 0.75) * (1 - rounded),
+        "O": rounded * linear_ramp(gap, 0.2, 0.42),
         "U": rounded,
-        "E": spread * _ramp(gap, 0.25, 0.42),
-        "I": spread * _ramp(gap + teeth, 0.02, 0.35),
-        "aa": _ramp(gap, 0, _WIDE_OPEN),
+        "E": spread * linear_ramp(gap, 0.25, 0.42),
+        "I": spread * linear_ramp(gap + teeth, 0.02, 0.35),
+        "aa": linear_ramp(gap, 0, _WIDE_OPEN),
     }.items():
         shares[name], free = free * claim, free * (1 - claim)
     return {name: shares.get(name, free) for name in VISEMES}
@@ -84,15 +87,11 @@ def visemes_from_weights(weights: Mapping[str, Array], frames: int) -> dict[str,
 def _lip_on_teeth(weights: Mapping[str, Array], frames: int) -> Array:
     """Both lips roll in for an m, and the lower one alone for an f."""
     rolled = _mean(weights, frames, "mouthRollLower") - _mean(weights, frames, "mouthRollUpper")
-    return _ramp(rolled, 0.2, 0.6) * _ramp(lip_gap(weights, frames), 0.35, 0.2)
+    return linear_ramp(rolled, 0.2, 0.6) * linear_ramp(lip_gap(weights, frames), 0.35, 0.2)
 
 
 def _mean(weights: Mapping[str, Array], frames: int, *names: str) -> Array:
     return np.mean([np.clip(weights.get(name, np.zeros(frames)), 0, 1) for name in names], axis=0)
-
-
-def _ramp(values: Array, none_at: float, full_at: float) -> Array:
-    return np.clip((values - none_at) / (full_at - none_at), 0, 1)
 
 
 def viseme_places(phones: Iterable[str]) -> Array:

@@ -14,7 +14,7 @@ from talkmotion.motion.about import About
 from talkmotion.photoreal.background import Background
 from talkmotion.photoreal.model import AppearanceModel
 from talkmotion.photoreal.stitch import Stitcher
-from talkmotion.progress import counted
+from talkmotion.progress import with_progress
 
 METADATA = {
     "title": "Synthetic video",
@@ -52,7 +52,7 @@ def write_photoreal(
 def _frames(stitcher: Stitcher, mark: Array, appearance: Frames, fps: float) -> Iterator[Array]:
     last = len(appearance) - 1
     count = int(np.ceil(len(appearance) * fps / FRAME_RATE_HZ - 1e-9))
-    for index in counted(range(count), "Drawing", count):
+    for index in with_progress(range(count), "Drawing", count):
         row, share = divmod(index * FRAME_RATE_HZ / fps, 1)
         before, after = appearance[[min(int(row), last), min(int(row) + 1, last)]]
         if not np.isfinite([before, after]).all():

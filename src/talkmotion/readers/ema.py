@@ -10,7 +10,7 @@ from scipy import signal
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.ingest.ema_formats import ema_format
-from talkmotion.motion.coils import Coils, listed
+from talkmotion.motion.coils import Coils, coils_in_words
 from talkmotion.readers import carstens, est, mview
 from talkmotion.readers.ema_settings import EmaSettings
 from talkmotion.readers.table import DAMAGED
@@ -47,7 +47,7 @@ def read_ema(path: Path, settings: EmaSettings | None = None) -> Coils:
         _smooth(coils.positions_mm, settings.lowpass_hz * step_s)
     if coils.measured.sum() < 2:
         raise TalkmotionError(
-            f"its {listed(coils.names)} are never measured together. Name the worst in "
+            f"its {coils_in_words(coils.names)} are never measured together. Name the worst in "
             "articulography.leave_out"
         )
     return coils
@@ -62,7 +62,9 @@ def _working(coils: Coils, leave_out: Sequence[str]) -> Coils:
     names = [name for name in compress(coils.names, works) if name not in leave_out]
     if len(names) < 2:
         lost = [name for name in coils.names if name not in names]
-        why = f" ({listed(lost)}: measured in no frame, too few, or left out)" if lost else ""
+        why = (
+            f" ({coils_in_words(lost)}: measured in no frame, too few, or left out)" if lost else ""
+        )
         raise TalkmotionError(f"it has fewer than two working coils{why}. Leave the file out")
     return coils.only(names)
 

@@ -14,7 +14,7 @@ from talkmotion.errors import TalkmotionError
 from talkmotion.ingest.ema_formats import ema_format
 from talkmotion.ingest.ema_pairs import refusal
 from talkmotion.motion import track_files
-from talkmotion.motion.coils import COILS, LIPS, TONGUE, Coils, listed
+from talkmotion.motion.coils import COILS, LIPS, TONGUE, Coils, coils_in_words
 from talkmotion.motion.track import Track
 from talkmotion.readers import mview
 from talkmotion.readers.ema import read_ema
@@ -56,7 +56,7 @@ def import_ema(
         track = on_sound_clock(motion, lead_s, duration_s, max_gap_s=0)
     replace(coils, times_s=coils.times_s + lead_s).save(folder / track_files.COILS)
     if missing := [coil for coil in COILS if coil not in coils.names]:
-        track = replace(track, notes=f"It is used without the {listed(missing)}.")
+        track = replace(track, notes=f"It is used without the {coils_in_words(missing)}.")
     track.save(folder / track_files.TRACK)
     return track
 

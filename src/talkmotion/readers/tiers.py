@@ -105,7 +105,7 @@ def words_of(intervals: Sequence[Interval]) -> list[str]:
 
 
 @dataclass
-class Voice:
+class SpeakerTiers:
     """One speaker's tiers."""
 
     phones: Tier | None = None
@@ -133,7 +133,7 @@ class Voice:
         return Transcript(words, self.phones.phones, sorted(gaps, key=lambda x: x.start_s), timed)
 
 
-def voices(tiers: Sequence[Tier]) -> list[Voice]:
+def by_speaker(tiers: Sequence[Tier]) -> list[SpeakerTiers]:
     """Tiers that are filled at the same times belong to one speaker, whatever their names."""
     wordy = [tier for tier in tiers if _wordiness(tier) and tier.words]
     phonetic = [tier for tier in tiers if not _wordiness(tier) and _holds_phones(tier, wordy)]
@@ -141,20 +141,20 @@ def voices(tiers: Sequence[Tier]) -> list[Voice]:
         # A tier of phones that was refused spells no words.
         wordy = [t for t in tiers if t.words and not (t.phones and len(tiers) > 1)]
         wordy = [tier for tier in wordy if not (tier.phones and _PHONE_NAME.search(tier.name))]
-    found: list[Voice] = []
+    found: list[SpeakerTiers] = []
     for tier in sorted(phonetic, key=lambda tier: not _PHONE_NAME.search(tier.name)):
         if all(overlap(tier.frames, voice.frames) < _SAME_VOICE for voice in found):
-            found.append(Voice(phones=tier))
+            found.append(SpeakerTiers(phones=tier))
     for tier in sorted(wordy, key=lambda tier: (-_wordiness(tier), -len(tier.words))):
         own = [voice for voice in found if _goes_with(tier, voice)]
         if not own:
-            found.append(Voice(words=tier))
+            found.append(SpeakerTiers(words=tier))
         elif not (best := max(own, key=lambda voice: overlap(tier.frames, voice.frames))).words:
             best.words = tier
     return found
 
 
-def chosen(found: Sequence[Voice], speaker: str, speaking: Mask | None) -> Voice:
+def chosen(found: Sequence[SpeakerTiers], speaker: str, speaking: Mask | None) -> SpeakerTiers:
     """The voice with the speaker's name, or else the one that accounts for the speech."""
     name = re.compile(rf"(?<![^\W_]){re.escape(speaker.strip())}(?![^\W_])", re.I)
     named = [v for v in found if speaker.strip() and any(name.search(t.name) for t in v.tiers)]
@@ -192,7 +192,7 @@ def _holds_phones(tier: Tier, wordy: Sequence[Tier]) -> bool:
     return not wordy or any(overlap(tier.frames, words.frames) > _SAME_VOICE for words in wordy)
 
 
-def _goes_with(words: Tier, voice: Voice) -> bool:
+def _goes_with(words: Tier, voice: SpeakerTiers) -> bool:
     """Phones may have been marked for only some of the words."""
     inside = _shared(words.frames, voice.frames) >= _WHOLE_SHARE * voice.frames.sum()
     return bool(inside and not voice.words) or overlap(words.frames, voice.frames) >= _SAME_VOICE

@@ -11,7 +11,7 @@ from talkmotion.errors import TalkmotionError
 from talkmotion.ingest.transcripts import SUFFIXES
 from talkmotion.readers.label_files import in_seconds, label_rows, praat_tiers
 from talkmotion.readers.subtitles import plain_words, said_words
-from talkmotion.readers.tiers import Interval, Tier, Transcript, Voice, chosen, voices
+from talkmotion.readers.tiers import Interval, SpeakerTiers, Tier, Transcript, by_speaker, chosen
 from talkmotion.text import MAX_TEXT_BYTES, read_text
 
 __all__ = ["Interval", "Transcript", "read_transcript"]
@@ -43,7 +43,7 @@ def read_transcript(
 
 def _parsed(text: str, suffix: str, speaker: str, speaking: _Speaking) -> Transcript:
     if suffix == ".textgrid":
-        found = voices(praat_tiers(text))
+        found = by_speaker(praat_tiers(text))
         if len(found) > 1:
             return chosen(found, speaker, speaking()).transcript()
         return found[0].transcript() if found else Transcript()
@@ -54,7 +54,7 @@ def _parsed(text: str, suffix: str, speaker: str, speaking: _Speaking) -> Transc
         names = Tier("", [Interval(row.name, 0, 1) for row in rows])
         if suffix == ".align" or not names.phones:
             return Transcript(names.words)
-        return Voice(phones=Tier("", in_seconds(rows, speaking()))).transcript()
+        return SpeakerTiers(phones=Tier("", in_seconds(rows, speaking()))).transcript()
     if sentence := _CORPUS_SENTENCE.match(text):
         text = sentence[1] or sentence[2]
     return Transcript(said_words(text))

@@ -9,7 +9,7 @@ from talkmotion.experiments.spec import HEAD, Measure, Table
 from talkmotion.report.claims import wording
 from talkmotion.report.head_measures import EXTRA
 from talkmotion.report.results import Results, Verdicts
-from talkmotion.tsv import Cell, write_tsv
+from talkmotion.tsv import Cell, write_tsv, yes_or_no
 
 _METRICS = (
     *("experiment", "run", "target", "metric", "value", "ci_low", "ci_high", "chance"),
@@ -23,7 +23,6 @@ _CLAIMS = (
     *("provisional", "detectable", "units", "unit", "compared", "part_of", "published_claim"),
 )
 _SPEAKERS = ("speaker", "run", "target", "metric", "value", "chance", "clips", "corpus", "preset")
-_ANSWERS = {True: "yes", False: "no", None: ""}
 
 
 def run(
@@ -55,7 +54,7 @@ def _metric_rows(verdicts: Verdicts, origin: list[str]) -> Iterator[list[Cell]]:
         yield [
             *(table.name, name, measure.target, measure.name),
             *(score.value, *score.interval, score.chance, published, score.clips, score.seeds),
-            *(_ANSWERS[verdicts.beats_chance(name, table.target)], *origin),
+            *(yes_or_no(verdicts.beats_chance(name, table.target)), *origin),
             *(" ".join(axes), score.units, score.unit),
         ]
 
@@ -70,7 +69,7 @@ def _claim_rows(verdicts: Verdicts, origin: list[str]) -> Iterator[list[Cell]]:
             *(found.beyond_chance, *found.beyond_chance_interval, found.clips, found.seeds),
             *origin,
             *(", ".join(found.provisional), found.detectable, found.units, found.unit),
-            *(words.compared, words.part_of, _ANSWERS[bool(paper.citation)]),
+            *(words.compared, words.part_of, yes_or_no(bool(paper.citation))),
         ]
 
 

@@ -14,7 +14,7 @@ from talkmotion.demo.truth import Truth
 from talkmotion.errors import TalkmotionError
 from talkmotion.motion import track_files
 from talkmotion.motion.about import About
-from talkmotion.motion.coils import COILS, LIPS, Coils, jaw_shift, listed
+from talkmotion.motion.coils import COILS, LIPS, Coils, coils_in_words, jaw_shift
 from talkmotion.targets.base import Built, Material, by_source
 from talkmotion.targets.head import frames_within
 from talkmotion.vision.articulators import visible_articulators
@@ -118,7 +118,9 @@ def _coil_notes(has: Mapping[Clip, Sequence[str]], names: Sequence[str]) -> list
         elif lacking:
             notes.append(f"The coil {coil} is missing in {share}, which are left out.")
     if guessed := [coil for coil in COILS if coil not in names]:
-        notes.append(f"The 3D mouth does without the {listed(guessed)}, by following the others.")
+        notes.append(
+            f"The 3D mouth does without the {coils_in_words(guessed)}, by following the others."
+        )
     if not set(LIPS) <= set(names):
         notes.append("Without both lips, the lip opening and Obj cannot be scored.")
     for note in notes:

@@ -13,6 +13,7 @@ import scipy
 
 from talkmotion.arrays import Array, Frames
 from talkmotion.motion.arkit import SHAPES
+from talkmotion.motion.ramps import linear_ramp
 from talkmotion.vision import mesh
 
 LENGTHS = ("height", "gap", "chin", "upper", "width", "corners", "inner_brow", "outer_brow", "eye")
@@ -108,14 +109,14 @@ class Calibration:
         moves = _movements_mm(lengths, rest_mm)
         found = {name: np.clip(moves[name] / self.full_mm[name], 0, 1) for name in moves}
         # The inner edges alone also meet when the network takes the teeth for a lip.
-        sealed = _between(lengths[:, _GAP], 3 * _SHUT_GAP_MM, _SHUT_GAP_MM) * _between(
+        sealed = linear_ramp(lengths[:, _GAP], 3 * _SHUT_GAP_MM, _SHUT_GAP_MM) * linear_ramp(
             lengths[:, _HEIGHT] - rest_mm[_HEIGHT], 4, 1
         )
         for name in ("mouthUpperUp", "mouthLowerDown"):
             found[name] *= 1 - sealed
         found["mouthClose"] = _behind_lips(found, lengths[:, _GAP], fps)
         found["jawOpen"] = np.minimum(found["opening"] + found["mouthClose"], 1)
-        found["mouthFunnel"] = 0.8 * found["mouthPucker"] * _between(lengths[:, _GAP], 1, 6)
+        found["mouthFunnel"] = 0.8 * found["mouthPucker"] * linear_ramp(lengths[:, _GAP], 1, 6)
         found["eyeBlink"] = _shut(lengths, rest_mm)
         weights = np.zeros((len(lengths), len(SHAPES)), np.float32)
         for name in MEASURED:
@@ -131,7 +132,7 @@ def _behind_lips(found: dict[str, Array], gap_mm: Array, fps: float) -> Array:
     """
     opening, outer = found["opening"], found["jawOpen"]
     slow = scipy.ndimage.gaussian_filter1d(np.maximum(opening, outer), _JAW_LAG_S * fps)
-    lagging = (slow - opening) * _between(gap_mm, _NEARLY_SHUT_MM, _SHUT_GAP_MM)
+    lagging = (slow - opening) * linear_ramp(gap_mm, _NEARLY_SHUT_MM, _SHUT_GAP_MM)
     # Lips that look thick may be pushed out, or may hang on an open jaw: half counts.
     return np.maximum(lagging, (outer - opening) / 2).clip(0)
 
@@ -186,8 +187,4 @@ def _movements_mm(lengths: Frames, rest_mm: Array) -> dict[str, Array]:
 
 
 def _shut(lengths: Frames, rest_mm: Array) -> Array:
-    return _between(lengths[:, _EYE] / max(rest_mm[_EYE], 1.0), _EYE_OPEN, _EYE_SHUT)
-
-
-def _between(values: Array, zero: float, one: float) -> Array:
-    return np.clip((values - zero) / (one - zero), 0, 1)
+    return linear_ramp(lengths[:, _EYE] / max(rest_mm[_EYE], 1.0), _EYE_OPEN, _EYE_SHUT)

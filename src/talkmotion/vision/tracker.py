@@ -25,9 +25,9 @@ from talkmotion.vision.piece_scan import Reel
 from talkmotion.vision.pieces import plan, scanning
 from talkmotion.vision.scan import Scan
 from talkmotion.vision.settings import TrackSettings
+from talkmotion.vision.sound_choice import Heard, best_match, listen, sound_candidates, write_sound
 from talkmotion.vision.speaker import choose_speaker, lip_match
 from talkmotion.vision.upright import quarter_turns
-from talkmotion.vision.voice import Heard, best_match, listen, voices_of, write_sound
 
 _CSV_COLUMNS = "frame,timestamp,confidence,success,pose_Tx,pose_Ty,pose_Tz,pose_Rx,pose_Ry,pose_Rz"
 # Track a little beyond each range, so that an offset can still be corrected.
@@ -98,7 +98,7 @@ def _track(
     first_s = next(pictures(source.path, settings.max_megapixels)).time_s
     streams = sound_streams(source.path)
     zero_s = sound_start_s(source.path, streams[0]) if streams else first_s
-    voices = voices_of(source, zero_s, first_s) if wav else []
+    candidates = sound_candidates(source, zero_s, first_s) if wav else []
     margin_s = _RANGE_MARGIN_S + abs(source.offset_s or 0)
     ranges = tuple((start - margin_s, end + margin_s) for start, end in source.ranges)
     # The arrays are small, so BLAS's threads would only spin.
@@ -107,16 +107,16 @@ def _track(
         turns = quarter_turns(source.path, looks_s.tolist(), settings.max_megapixels)
         reel = Reel(source.path, zero_s, ranges, source.face_x, settings, turns, count)
         with scanning(reel, plan(reel, stated_s), records, workers) as scanned:
-            heard = listen(voices, source.path, wav, settings) if wav else []
+            heard = listen(candidates, source.path, wav, settings) if wav else []
             seen = scanned()
         if len(seen.times_s) == 0:
             raise TalkmotionError("it has no picture in the time ranges given. Check them")
         chosen, sound = _speaker(seen, heard, source.face_x)
         landmarks = Landmarks(records, chosen, seen.picture_size, turns, zero_s)
         track = assemble(seen, landmarks, settings)
-    if wav and sound and len(voices) > 1:
-        write_sound(sound.voice, wav, settings)
-    notes = (sound.voice.note if sound else "", _TURN_NOTES[turns])
+    if wav and sound and len(candidates) > 1:
+        write_sound(sound.candidate, wav, settings)
+    notes = (sound.candidate.note if sound else "", _TURN_NOTES[turns])
     duration_s = max(track.duration_s, sound.duration_s if sound else 0)
     return replace(track, duration_s=duration_s, notes=" ".join(notes).strip()), landmarks
 

@@ -10,7 +10,7 @@ _WATCHED_S, _WATCHED_CHUNKS = 0.3, 4
 _JITTER_S, _DRIFT_S = 0.05, 0.01
 
 
-class SoundClock:
+class PlayoutClock:
     """Sound is heard from when it first arrives, in order, as a player would play it.
 
     A source that runs at the pace of speech is live, such as a recorder. There the clock follows

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from talkmotion.animate.directed_stream import DirectedStream
-from talkmotion.animate.live.pace import LONGEST_LEAD_S, SoundClock
+from talkmotion.animate.live.pace import LONGEST_LEAD_S, PlayoutClock
 from talkmotion.animate.live.sources import LiveSound
 from talkmotion.animate.stream import Stream
 from talkmotion.arrays import Array
@@ -142,7 +142,7 @@ class _Heard:
         stamped = ((time.perf_counter(), chunk) for chunk in sound.chunks if len(chunk))
         self._arrivals = _Ahead(stamped, stopped, _HELD_CHUNKS)
         self._rate_hz, self._stopped = sound.rate_hz, stopped
-        self.clock = SoundClock(time.perf_counter())
+        self.clock = PlayoutClock(time.perf_counter())
 
     def __iter__(self) -> Iterator[Array]:
         arrival, in_break = self._arrivals.next(), False

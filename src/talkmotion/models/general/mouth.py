@@ -9,6 +9,7 @@ import numpy as np
 from talkmotion.arrays import Array, Frames
 from talkmotion.models.general import network
 from talkmotion.models.general.network import CHANNELS, CLOSE, JAW, MOTION, SHUT, SPEECHLESS, VISEME
+from talkmotion.motion.ramps import ramp
 from talkmotion.motion.visemes import VISEMES
 from talkmotion.stretches import equal_runs
 
@@ -67,7 +68,7 @@ def articulated(
 
     `size` turns the network's units into weights. `expected` is from `expected_visemes`.
     """
-    talking = 1 - _ramp(network.chance(outputs[:, SPEECHLESS]), _RESTING)
+    talking = 1 - ramp(network.chance(outputs[:, SPEECHLESS]), *_RESTING)
     visemes = network.shares(outputs[:, VISEME]) * talking[:, None] * knows_visemes
     visemes[:, _SIL] += 1 - visemes.sum(axis=1)
     surely_round = np.zeros(len(outputs), np.float32)
@@ -77,12 +78,12 @@ def articulated(
         surely_round = least[:, _U]
         free = np.maximum(1 - least.sum(axis=1, keepdims=True), 0)
         visemes = least + free * visemes / visemes.sum(axis=1, keepdims=True)
-        talking = np.fmax(talking, _ramp(1 - likely[:, _SIL], _RESTING))
+        talking = np.fmax(talking, ramp(1 - likely[:, _SIL], *_RESTING))
     frames = (outputs[:, MOTION] * size).clip(0, 1) * talking[:, None]
-    sealed = _ramp(visemes[:, _PP], _SEALING)
-    tucked = _ramp(visemes[:, _FF], _TUCKING) * (1 - sealed)
-    rounded = _GUESSED_SHARE * _ramp(visemes[:, _U], _ROUNDING)
-    narrowed = _ramp(network.chance(outputs[:, SHUT]), _NARROWING)
+    sealed = ramp(visemes[:, _PP], *_SEALING)
+    tucked = ramp(visemes[:, _FF], *_TUCKING) * (1 - sealed)
+    rounded = _GUESSED_SHARE * ramp(visemes[:, _U], *_ROUNDING)
+    narrowed = ramp(network.chance(outputs[:, SHUT]), *_NARROWING)
     parted = 1 - np.maximum(narrowed, np.maximum(sealed, tucked))
 
     jaw = np.minimum(frames[:, JAW] + frames[:, CLOSE], 1)
@@ -105,8 +106,3 @@ def articulated(
         visemes *= 1 - share[:, None]
         visemes[:, place] += share
     return frames, visemes / visemes.sum(axis=1, keepdims=True)
-
-
-def _ramp(chances: Array, edges: tuple[float, float]) -> Array:
-    linear = np.clip((chances - edges[0]) / (edges[1] - edges[0]), 0, 1)
-    return linear * linear * (3 - 2 * linear)

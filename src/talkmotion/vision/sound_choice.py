@@ -24,7 +24,7 @@ _RISE, _NEARBY_FRAMES = 10.0, 3 * FRAME_RATE_HZ
 
 
 @dataclass(frozen=True)
-class Voice:
+class Candidate:
     path: Path
     stream: int | None
     """Counts the file's audio streams from 0. None is the one that a player would choose."""
@@ -36,21 +36,21 @@ class Voice:
 
 @dataclass(frozen=True)
 class Heard:
-    voice: Voice
+    candidate: Candidate
     rhythm: Array
     """Zero where the sound is steady."""
     duration_s: float
 
 
-def voices_of(source: Source, zero_s: float, first_picture_s: float) -> list[Voice]:
+def sound_candidates(source: Source, zero_s: float, first_picture_s: float) -> list[Candidate]:
     """The sounds to choose from, the likeliest first. A file apart starts with the picture."""
 
-    def apart(path: Path) -> Voice:
-        return Voice(path, None, first_picture_s - zero_s, f"The sound is that of {path.name}.")
+    def apart(path: Path) -> Candidate:
+        return Candidate(path, None, first_picture_s - zero_s, f"The sound is that of {path.name}.")
 
-    def own(stream: int) -> Voice:
+    def own(stream: int) -> Candidate:
         note = f"The sound is audio stream {stream + 1}." if len(streams) > 1 else ""
-        return Voice(source.path, stream, sound_start_s(source.path, stream) - zero_s, note)
+        return Candidate(source.path, stream, sound_start_s(source.path, stream) - zero_s, note)
 
     if source.sound_path:
         return [apart(source.sound_path)]
@@ -60,25 +60,27 @@ def voices_of(source: Source, zero_s: float, first_picture_s: float) -> list[Voi
             f"it has no audio stream {source.sound_stream} that can be decoded. Correct its "
             '"sound" in the sheet'
         )
-    voices = [own(at) for at in streams if source.sound_stream in (None, at + 1)]
+    candidates = [own(at) for at in streams if source.sound_stream in (None, at + 1)]
     if source.sound_beside and source.sound_stream is None:
-        voices.append(apart(source.sound_beside))
-    if not voices:
+        candidates.append(apart(source.sound_beside))
+    if not candidates:
         raise TalkmotionError(
             "it has no audio stream that can be decoded. Use a copy with sound, or put a sound "
             "file of the same name beside it"
         )
-    return voices
+    return candidates
 
 
-def listen(voices: Sequence[Voice], video: Path, wav: Path, settings: TrackSettings) -> list[Heard]:
-    """Those of the voices that can be read. Each is written to `wav` in turn."""
+def listen(
+    candidates: Sequence[Candidate], video: Path, wav: Path, settings: TrackSettings
+) -> list[Heard]:
+    """Those of the candidates that can be read. Each is written to `wav` in turn."""
     heard, faults = [], []
-    for voice in voices:
+    for candidate in candidates:
         try:
-            heard.append(Heard(voice, *_read(voice, wav, settings, len(voices) > 1)))
+            heard.append(Heard(candidate, *_read(candidate, wav, settings, len(candidates) > 1)))
         except TalkmotionError as error:
-            whose = "" if voice.path == video else f"its sound, {voice.path.name}: "
+            whose = "" if candidate.path == video else f"its sound, {candidate.path.name}: "
             faults.append(f"{whose}{error}")
     if not heard:
         raise TalkmotionError(faults[0])
@@ -91,16 +93,18 @@ def best_match(matches: Sequence[float]) -> int:
     return best if matches[best] > _LEAD_FACTOR * max(matches[0], 0) + _LEAD else 0
 
 
-def write_sound(voice: Voice, wav: Path, settings: TrackSettings) -> float:
+def write_sound(candidate: Candidate, wav: Path, settings: TrackSettings) -> float:
     """Returns its duration."""
-    limit_s = settings.max_duration_s
-    duration_s = extract_sound(voice.path, wav, limit_s, voice.stream, voice.late_s).duration_s
+    path, stream, late_s = candidate.path, candidate.stream, candidate.late_s
+    duration_s = extract_sound(path, wav, settings.max_duration_s, stream, late_s).duration_s
     settings.check_duration(duration_s)
     return duration_s
 
 
-def _read(voice: Voice, wav: Path, settings: TrackSettings, rivals: bool) -> tuple[Array, float]:
-    duration_s = write_sound(voice, wav, settings)
+def _read(
+    candidate: Candidate, wav: Path, settings: TrackSettings, rivals: bool
+) -> tuple[Array, float]:
+    duration_s = write_sound(candidate, wav, settings)
     with wav.open("rb") as file:
         blocks = soundfile.blocks(file, 60 * SAMPLE_RATE_HZ, dtype="float32")
         power = np.vstack([vowel_power(block) for block in chain(blocks, [np.zeros(0)])])
