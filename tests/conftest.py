@@ -1,14 +1,13 @@
 import os
-
-# Before NumPy loads. With a worker on each core, further threads only wait for one another.
-for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-    os.environ.setdefault(variable, "1")
-
 from pathlib import Path
 
 import pytest
 import reference
 from hypothesis import settings
+
+# NumPy has not loaded yet. With a worker on each core, further threads only wait for one another.
+for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    os.environ.setdefault(variable, "1")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
