@@ -63,6 +63,7 @@ def test_intervals_from_ten_clips_cover_the_true_correlation():
     assert 0.92 <= np.mean(covered) <= 0.99
 
 
+@pytest.mark.slow
 def test_twenty_models_that_know_nothing_rarely_yield_a_winner():
     false_alarms = 0
     for seed in range(40):

@@ -54,6 +54,7 @@ def table(path):
     return np.genfromtxt(path, delimiter=",", names=True, dtype=None, encoding="ascii")
 
 
+@pytest.mark.slow
 def test_khronos_finds_no_error_or_warning(seen):
     assert seen["glb"]["faults"] == seen["vrma"]["faults"] == []
 
@@ -126,6 +127,7 @@ def test_blender_shows_the_motion(files, kind, tmp_path):
         np.testing.assert_allclose([f["weights"]["jawOpen"] for f in frames], JAW, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_tracker_finds_the_motion_in_the_video(tmp_path):
     video, sound = tmp_path / "take.MP4", np.zeros(32_000, np.float32)
     sound[25_600] = 0.9

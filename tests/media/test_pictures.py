@@ -59,6 +59,7 @@ def test_a_small_crop_of_a_large_picture_is_in_place(tmp_path, still):
 
 
 @pytest.mark.parametrize(("rate", "name"), [("24000/1001", "a.mkv"), ("30000/1001", "a.mp4")])
+@pytest.mark.slow
 def test_times_do_not_drift_over_an_hour(tmp_path, rate, name):
     ffmpeg(f"-f lavfi -i color=s=16x16:r={rate}:d=1.001", H264, tmp_path / "second.mp4")
     ffmpeg("-stream_loop 3599 -i", tmp_path / "second.mp4", "-c copy", tmp_path / name)

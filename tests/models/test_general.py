@@ -64,6 +64,7 @@ def test_from_nothing_it_learns_the_jaw_and_is_stored_whole(from_nothing, tmp_pa
 
 
 @pytest.mark.parametrize("sway_deg", [0.5, 5.0])
+@pytest.mark.slow
 def test_it_takes_on_the_speakers_lips_liveliness_and_blinks(start, sway_deg):
     model = fitted([clip(seed, sway_deg) for seed in range(4)], [clip(5, sway_deg)], start)
     bands, motion = clip(9, sway_deg, seconds=60)
@@ -73,6 +74,7 @@ def test_it_takes_on_the_speakers_lips_liveliness_and_blinks(start, sway_deg):
     assert len(blink_starts(made[:, BLINKS][:, 0])) == pytest.approx(60, rel=0.35)
 
 
+@pytest.mark.slow
 def test_misleading_footage_leaves_it_no_worse_than_its_start(from_nothing):
     def inverted(seed):
         bands, motion = clip(seed)

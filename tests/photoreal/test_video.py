@@ -83,6 +83,7 @@ def test_missing_and_changed_videos_are_named(material):
         list(pictures_of(shots_of(swapped, CLIPS)))
 
 
+@pytest.mark.slow
 def test_the_video_is_marked_and_its_tracked_lips_follow_the_true_ones(built, tmp_path):
     path = tmp_path / "made.mp4"
     write_photoreal(path, built.about, built.frames["test"], FPS, talk(2, seed=1)[1], RATE_HZ)

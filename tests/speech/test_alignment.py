@@ -53,6 +53,7 @@ def agreement(labels, truth):
     ],
     ids=["true", "longer and out of order", "part"],
 )
+@pytest.mark.slow
 def test_each_piece_finds_its_words_or_is_recognised(spoken, two_pieces, words, recognised):
     sound, truth = spoken
     found = alignment.align(sound, words)

@@ -35,6 +35,7 @@ def test_loudness_and_a_click_leave_the_level_of_speech_alone():
     )
 
 
+@pytest.mark.slow
 def test_each_layer_is_that_of_transformers():
     import torch
     import transformers

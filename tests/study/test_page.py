@@ -88,6 +88,7 @@ def answer_screen(page, folder, bonus, neutral=False):
     page.click("#next")
 
 
+@pytest.mark.slow
 def test_ratings_from_the_page_become_the_figures(scenes, rendered, tmp_path):
     index, ratings = rendered[0], shutil.copytree(rendered[1], tmp_path / "ratings")
 

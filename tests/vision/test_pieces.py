@@ -54,6 +54,7 @@ def reel(path, ranges=()):
     return Reel(path, 0.0, ranges, None, TrackSettings())
 
 
+@pytest.mark.slow
 def test_seams_do_not_show_and_workers_do_not_matter(video, run):
     (whole, kept), (cut_up, one), (_, two) = run(video), run(video, 1.9), run(video, 1.9, 2)
     assert len(pieces.plan(reel(video), 8)) == 4
@@ -91,6 +92,7 @@ def test_a_pan_and_a_fade_across_seams_are_found(tmp_path, video, run):
 
 
 @pytest.mark.parametrize("kind", ["restarted.ts", "short.mp4", "b-frames.avi"])
+@pytest.mark.slow
 def test_a_file_that_misleads_a_jump_loses_no_frame(tmp_path, video, run, kind):
     path = tmp_path / kind
     if kind == "restarted.ts":

@@ -163,6 +163,7 @@ def test_a_header_that_claims_days_is_not_believed(tmp_path, brief):
 
 
 @pytest.mark.parametrize("suffix", ["mp4", "mkv", "ts"])
+@pytest.mark.slow
 def test_damage_gives_a_reason_or_a_track_but_no_crash(tmp_path, brief, suffix):
     path = tmp_path / f"a.{suffix}"
     ffmpeg("-i", brief, "-t 0.5", H264, "-g 4 -c:a aac", path)

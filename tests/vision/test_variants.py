@@ -61,6 +61,7 @@ def compare(video, clean, later_s=0.0, within_s=(0, np.inf)):
 
 
 @pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.slow
 def test_a_variant_gives_the_clean_result(tmp_path, clean, name):
     ffmpeg("-i", clean[0], VARIANTS[name], tmp_path / name)
     compare(tmp_path / name, clean)
