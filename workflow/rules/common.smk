@@ -69,6 +69,7 @@ onstart:
         logger.addHandler(JobEvents(workflow, partial(estimated, costs_s)))
     if preloading_pays():
         start_server()
+    drop_default_rate_limit()
 
 
 onsuccess:

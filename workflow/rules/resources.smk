@@ -16,6 +16,15 @@ if LOCAL_GPU and "gpu" not in workflow.global_resources:
     workflow.register_resource("gpu", JOBS_A_GPU)
 
 
+def drop_default_rate_limit():
+    """Under a limit on jobs a second, each finished job leaves a timer that wakes the scheduler
+    every second, until that takes most of a core. One machine never reaches the default of 100.
+    """
+    limiter = workflow.scheduler.job_rate_limiter
+    if workflow.local_exec and limiter and limiter.max_jobs / limiter.timespan >= 100:
+        workflow.scheduler.job_rate_limiter = None
+
+
 def memory(base_mb, copies_of_input=0):
     def megabytes(wildcards, input, attempt):
         return attempt * round(base_mb + (copies_of_input and copies_of_input * input.size_mb))
