@@ -78,6 +78,19 @@ def test_from_halfway_on_the_time_left_is_right_within_a_factor_of_two(seed):
     assert (np.diff(shares) >= 0).all() and schedule.outlook() == (1, 0)
 
 
+def test_a_family_that_stops_early_does_not_shorten_the_time_left_of_another():
+    schedule = Schedule()
+    families = ["early", "late", "late", "late"]
+    schedule.plan(
+        {k: Job("train", "train", family=f, cost_s=900) for k, f in enumerate(families)}, 1
+    )
+    for key, now_s in enumerate([10, 910]):
+        schedule.start(key, 1)
+        schedule.advance(now_s)
+        schedule.end(key)
+    assert schedule.outlook()[1] == pytest.approx(1800, rel=0.02)
+
+
 def test_more_jobs_than_cores_share_them():
     schedule = Schedule()
     schedule.plan({key: Job("train", "train", cost_s=100) for key in range(8)}, cores=2)

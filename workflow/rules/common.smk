@@ -66,7 +66,7 @@ onstart:
     if cost := cost_of_run():
         tell(cost)
     if is_followed():
-        logger.addHandler(JobEvents(workflow, partial(estimated, costs_s)))
+        logger.addHandler(JobEvents(workflow, partial(estimated, costs_s), trained_family))
     if preloading_pays():
         start_server()
     drop_default_rate_limit()
@@ -179,6 +179,10 @@ def corpus_version(wildcards):
 
 def recipe(wildcards):
     return PLAN.runs[wildcards.run].recipe
+
+
+def trained_family(job):
+    return recipe(job.wildcards).model if job.rule.name == "train" else ""
 
 
 def family_modules(run):

@@ -12,13 +12,19 @@ _REVEALING = ("download", "build_corpus")
 
 
 class JobEvents(logging.Handler):
-    """`costs_s` gives the CPU time of each of Snakemake's jobs, or None if it cannot be told."""
+    """`costs_s` gives the CPU time of each of Snakemake's jobs, or None if it cannot be told.
+
+    `family` names the model family that a job trains, if any.
+    """
 
     def __init__(
-        self, workflow: Any, costs_s: Callable[[list[Any]], Sequence[float] | None]
+        self,
+        workflow: Any,
+        costs_s: Callable[[list[Any]], Sequence[float] | None],
+        family: Callable[[Any], str] = lambda job: "",
     ) -> None:
         super().__init__()
-        self._workflow, self._costs_s = workflow, costs_s
+        self._workflow, self._costs_s, self._family = workflow, costs_s, family
         self._rules: dict[int, str] = {}
         self._plan()
 
@@ -46,6 +52,7 @@ class JobEvents(logging.Handler):
                 "rule": job.rule.name,
                 "name": " ".join(job.wildcards[:1]),
                 "log": str(job.log[0]) if job.log else "",
+                "family": self._family(job),
                 "cost_s": costs_s[index] if costs_s else None,
                 "needs": [before.jobid for before in dag.job_dependencies(job)],
             }

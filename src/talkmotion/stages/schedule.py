@@ -1,7 +1,7 @@
 """A run's jobs as they start and end, and how long the rest will take.
 
 Each job comes with an estimate of its CPU time. The jobs that have run show by what factor those
-are off on this machine, as a whole and for each rule.
+are off on this machine, as a whole, for each rule, and for each model family that is trained.
 """
 
 from collections import defaultdict
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from graphlib import TopologicalSorter
 
 # The estimates count as much as this many seconds of measured work.
-_PRIOR_S, _RULE_PRIOR_S = 30.0, 10.0
+_PRIOR_S, _KIND_PRIOR_S = 30.0, 10.0
 # A job that has had its estimated time is given this share of it again.
 _OVERRUN = 0.2
 
@@ -21,6 +21,7 @@ class Job:
     rule: str
     name: str = ""
     log: str = ""
+    family: str = ""
     cost_s: float | None = None
     needs: Sequence[int] = ()
     threads: int = 0
@@ -28,6 +29,11 @@ class Job:
     used_s: float = 0.0
     """Its share of the cores' time so far."""
     finished: bool = False
+
+    @property
+    def kind(self) -> str:
+        """The estimates of jobs of one kind are off by about the same factor."""
+        return f"{self.rule} {self.family}"
 
 
 class Schedule:
@@ -73,7 +79,7 @@ class Schedule:
         needs = {key: waiting.keys() & job.needs for key, job in waiting.items()}
         for key in TopologicalSorter(needs).static_order():
             job = waiting[key]
-            whole_s = (job.cost_s or 0) * factors.get(job.rule, overall)
+            whole_s = (job.cost_s or 0) * factors.get(job.kind, overall)
             work_s[key] = max(whole_s - job.used_s, _OVERRUN * max(whole_s, job.used_s))
             before_s = max((chain_s[before] for before in needs[key]), default=0.0)
             chain_s[key] = before_s + work_s[key] / max(job.threads, 1)
@@ -93,10 +99,10 @@ def _factors(jobs: Iterable[Job]) -> tuple[float, dict[str, float]]:
     cost_s: dict[str, float] = defaultdict(float)
     for job in jobs:
         if job.cost_s and (job.finished or job.used_s > job.cost_s):
-            used_s[job.rule] += job.used_s
-            cost_s[job.rule] += job.cost_s
+            used_s[job.kind] += job.used_s
+            cost_s[job.kind] += job.cost_s
     overall = (sum(used_s.values()) + _PRIOR_S) / (sum(cost_s.values()) + _PRIOR_S)
     return overall, {
-        rule: (used_s[rule] + overall * _RULE_PRIOR_S) / (cost_s[rule] + _RULE_PRIOR_S)
-        for rule in used_s
+        kind: (used_s[kind] + overall * _KIND_PRIOR_S) / (cost_s[kind] + _KIND_PRIOR_S)
+        for kind in used_s
     }
