@@ -230,7 +230,8 @@ models:
     batch: 128
     rate: 0.03
     momentum: 0.9
-    rate_decay: 0.99
+    # At 0.99, the noise of SGD's steps hides a weak relation, and early stopping ends on luck.
+    rate_decay: {quick: 0.99, full: 0.8, paper: 0.99}
     # The first RBM has Gaussian inputs; those above it are binary.
     gaussian_epochs: {quick: 8, full: 4, paper: 50}
     gaussian_rate: {quick: 0.003, full: 0.003, paper: 0.001}
