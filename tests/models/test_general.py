@@ -88,3 +88,11 @@ def test_misleading_footage_leaves_it_no_worse_than_its_start(from_nothing):
 def test_other_features_are_refused():
     with pytest.raises(TalkmotionError, match='needs the features "mel"'):
         General(SETTINGS, 26, 55).fit(TrainingData(*[examples([clip(0)])] * 2, np.zeros(26)), 0)
+
+
+def test_takes_that_are_drawn_together_are_those_drawn_alone(from_nothing):
+    bands = clip(9)[0]
+    takes = from_nothing.samples(bands, [3, 4, 3])
+    np.testing.assert_array_equal(takes[1], from_nothing.sample(bands, 4))
+    np.testing.assert_array_equal(takes[0], takes[2])
+    assert not np.array_equal(takes[0], takes[1])

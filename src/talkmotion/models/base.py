@@ -96,6 +96,10 @@ class Model(ABC):
         """One take. A family that does not sample gives the same for every seed."""
         return self.predict(features)
 
+    def samples(self, features: Frames, seeds: Sequence[int]) -> list[Frames]:
+        """What `sample` gives for each seed. A family may share work among the takes."""
+        return [self.sample(features, seed) for seed in seeds]
+
     def stream(self, seed: int) -> LiveModel | None:
         """None for a model that needs the whole sound."""
         return None

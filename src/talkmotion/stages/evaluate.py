@@ -50,12 +50,12 @@ def run(
         save_scores(scores_path, {})
         save_motion(motion_path, {})
         return
-    counts = [-(-trained.model.scored_takes // len(loaded)) for trained in loaded]
-    drawn: list[Trained | None] = [
-        trained for trained, count in zip(loaded, counts, strict=True) for _ in range(count)
-    ]
     corpus = Corpus.load(manifest) if manifest else None
-    takes = [_Take(trained, data, corpus, draw) for draw, trained in enumerate(drawn or [None])]
+    takes = [] if loaded else [_Take(None, data, corpus, 0)]
+    for trained in loaded:
+        count = -(-trained.model.scored_takes // len(loaded))
+        sampler = _Sampler(trained, range(len(takes), len(takes) + count))
+        takes += [_Take(sampler, data, corpus, draw) for draw in sampler.draws]
     if HEADLINE in measures:
         measures = list(dict.fromkeys([*measures, *EXTRA]))
     views = defaultdict(list)
@@ -75,13 +75,30 @@ def run(
     save_motion(motion_path, takes[0].test_motion())
 
 
+class _Sampler:
+    """Draws all of a model's takes of a clip at once, and hands each out once."""
+
+    def __init__(self, trained: Trained, draws: range) -> None:
+        self.trained, self.draws = trained, draws
+        self._waiting: dict[tuple[str, int], dict[int, Frames]] = {}
+
+    def take(self, split: str, index: int, speech: Frames, draw: int) -> Frames:
+        if (split, index) not in self._waiting:
+            features = self.trained.inputs(speech)
+            own = zlib.crc32(features.tobytes())
+            takes = self.trained.model.samples(features, [n << 32 | own for n in self.draws])
+            self._waiting[split, index] = dict(zip(self.draws, takes, strict=True))
+        return self._waiting[split, index].pop(draw)
+
+
 class _Take:
     """What one model makes of the clips. An output that its family lacks is an empty list."""
 
     def __init__(
-        self, trained: Trained | None, data: Path, corpus: Corpus | None, draw: int
+        self, sampler: _Sampler | None, data: Path, corpus: Corpus | None, draw: int
     ) -> None:
-        self._trained, self._data, self._corpus, self._draw = trained, data, corpus, draw
+        self._sampler, self._data, self._corpus, self._draw = sampler, data, corpus, draw
+        self._trained = sampler.trained if sampler else None
         self._dataset = cache(lambda name, split: load_dataset(dataset_path(data, name, split)))
         self._output = cache(self._compute)
 
@@ -147,23 +164,24 @@ class _Take:
         return canonical_pair(*train)[1:]
 
     def _compute(self, split: str, output: str) -> list[Frames]:
-        if (trained := self._trained) is None:
+        if (sampler := self._sampler) is None:
             return []
-        model = trained.model
-        from_speech = {
-            "prediction": lambda x: model.sample(x, self._draw << 32 | zlib.crc32(x.tobytes())),
-            "unfiltered": model.unfiltered,
-            _PATTERNS: model.decode_patterns,
-        }
+        trained, model = sampler.trained, sampler.trained.model
+        from_speech = {"unfiltered": model.unfiltered, _PATTERNS: model.decode_patterns}
         from_motion = {"reconstruction": model.reconstruct, "labels": model.label_patterns}
         target = self._dataset(trained.target, split)
         motion = target.standardised()
         present = [index for index, clip in enumerate(motion) if len(clip)]
-        if output in from_speech:
-            speech = self._dataset(trained.features, split).standardised()
-            results = {i: from_speech[output](trained.inputs(speech[i])) for i in present}
-        else:
+        if output in from_motion:
             results = {i: from_motion[output](motion[i]) for i in present}
+        else:
+            speech = self._dataset(trained.features, split).standardised()
+            results = {
+                i: sampler.take(split, i, speech[i], self._draw)
+                if output == "prediction"
+                else from_speech[output](trained.inputs(speech[i]))
+                for i in present
+            }
         made = {index: result for index, result in results.items() if result is not None}
         clips = [made.get(index, clip) for index, clip in enumerate(motion)] if made else []
         return target.restored(clips) if output in _OUTPUTS else clips

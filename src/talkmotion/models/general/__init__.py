@@ -1,7 +1,7 @@
 """Lips, visemes and nods for any voice. docs/modern.md describes the model."""
 
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import compress
 
 import numpy as np
@@ -65,7 +65,11 @@ class General(Model):
         return self.sample(features, own)
 
     def sample(self, features: Frames, seed: int) -> Frames:
-        return Take(self.fitted, seed, WHOLE).advance(features, last=True)[:, : self.outputs]
+        return self.samples(features, [seed])[0]
+
+    def samples(self, features: Frames, seeds: Sequence[int]) -> list[Frames]:
+        outputs = Take(self.fitted, 0, WHOLE).hear(features, last=True)
+        return [Take(self.fitted, seed, WHOLE).move(outputs)[:, : self.outputs] for seed in seeds]
 
     def stream(self, seed: int) -> Stream:
         return self._stream(seed, LIVE, None, MOTION.stop)

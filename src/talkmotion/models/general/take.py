@@ -62,7 +62,14 @@ class Take:
         self._given = 0
 
     def advance(self, bands: Frames, last: bool = False) -> Frames:
-        outputs, fitted = self._windowed.feed(bands, last), self._fitted
+        return self.move(self.hear(bands, last))
+
+    def hear(self, bands: Frames, last: bool = False) -> Frames:
+        """The network's outputs, which are the same in every take."""
+        return self._windowed.feed(bands, last)
+
+    def move(self, outputs: Frames) -> Frames:
+        fitted = self._fitted
         if not len(outputs):
             return np.zeros((0, MOTION.stop + len(VISEMES)), np.float32)
         places, self._given = self._given + np.arange(len(outputs)), self._given + len(outputs)
