@@ -210,3 +210,11 @@ def test_a_failing_job_shows_its_cause(work, how, cause):
     status, lines = work(how)
     assert status == 1 and f"The job work {how} failed." in lines and len(lines) < 30
     assert sum(cause in line for line in lines) == 1
+
+
+def test_aligning_is_not_shown_as_tracking_again(tmp_path):
+    view = RunView(tmp_path, cpus=1, began_s=0)
+    jobs = [(0, {"stage": "track", "rule": "align", "cost_s": 10})]
+    view.take({"kind": "plan", "at_s": 0, "jobs": jobs, "cores": 1})
+    view.tick(1)
+    assert [row[0] for row in view.rows] == ["Phones", "In all"]

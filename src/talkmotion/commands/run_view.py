@@ -9,11 +9,12 @@ from talkmotion.commands.bars import Row, duration, time_left
 from talkmotion.stages.events import Event
 from talkmotion.stages.schedule import Job, Schedule
 
-# By the names of the files in workflow/rules.
+# By the names of the files in workflow/rules, or of a rule that is a stage by itself.
 _STAGES = {
     "ingest": "Gathering",
     "track": "Tracking",
     "corpus": "Corpus",
+    "align": "Phones",
     "features": "Features",
     "train": "Training",
     "ready_made": "Training",
@@ -116,7 +117,8 @@ class RunView:
     def _by_stage(self) -> dict[str, list[Job]]:
         stages: dict[str, list[Job]] = {label: [] for label in _STAGES.values()}
         for job in self.schedule.jobs.values():
-            stages.setdefault(_STAGES.get(job.stage, "Other"), []).append(job)
+            label = _STAGES.get(job.rule) or _STAGES.get(job.stage, "Other")
+            stages.setdefault(label, []).append(job)
         return {label: jobs for label, jobs in stages.items() if jobs}
 
     def _row(self, stage: tuple[str, list[Job]]) -> Row:
