@@ -1,7 +1,7 @@
 """About how much CPU time a job takes, from its settings and the length of the footage.
 
 Networks are costed by their arithmetic, and the other jobs by the minute of footage. The constants
-are those of one core of an AMD EPYC; the estimate is meant to hold within a factor of two.
+are those of the machine that `pace` compares others with.
 """
 
 from collections.abc import Callable, Mapping
@@ -15,19 +15,21 @@ from talkmotion.experiments.spec import REAL, Recipe
 Settings = Mapping[str, Any]
 
 _TRAINING_SHARE = 0.7
-_START_S, _TORCH_START_S = 1.5, 3.5
-_MULTIPLICATIONS_A_SECOND = 22e9
-_STEP_S = 0.0004
+_START_S, _TORCH_START_S = 0.6, 1.4
+_MULTIPLICATIONS_A_SECOND = 55e9
+_STEP_S = 0.00016
 # The rules of which each batch of sources has a job of its own.
-_BATCHED = {"track": 22.0, "listen": 1.0, "align": 12.0}
+_BATCHED = {"track": 8.0, "listen": 0.4, "align": 11.0}
 _S_A_MINUTE = _BATCHED | {
-    "build_corpus": 0.5,
-    "review_corpus": 1.0,
-    "extract_features": 0.2,
-    "extract_face_target": 3.0,
-    "evaluate": 0.1,
+    "build_corpus": 0.2,
+    "review_corpus": 0.3,
+    "extract_features": 0.1,
+    "evaluate": 0.04,
 }
-_FIXED_S = {"record_speaker": 30.0, "render_video": 10.0, "draw_figure": 20.0, "report": 20.0}
+_ENCODER_S_A_MINUTE = 0.8
+# The features and targets that cost more than the others.
+_DEARER_S_A_MINUTE = {"appearance": 4.0, "lsf": 0.4, "whisper": _ENCODER_S_A_MINUTE}
+_FIXED_S = {"record_speaker": 15.0, "render_video": 4.0, "draw_figure": 10.0, "report": 10.0}
 _WIDTHS = {"e_f0": 6, "mfcc39": 39, "lsf": 41, "waveform": 100, "phones": 123, "whisper": 384}
 _USUAL_WIDTH = 28
 
@@ -40,7 +42,11 @@ def job_cpu_s(
         run, seed = wildcards["run"], int(wildcards["seed"])
         return training_cpu_s(plan.runs[run].recipe, footage_s, plan.tuning_seed(run, seed) == seed)
     work_s = _S_A_MINUTE.get(rule, 0) * footage_s / 60 / (batches if rule in _BATCHED else 1)
+    if rule in ("extract_features", "extract_face_target"):
+        work_s += _DEARER_S_A_MINUTE.get(wildcards["name"], 0) * footage_s / 60
     if rule == "evaluate" and wildcards["run"] != REAL:
+        if plan.runs[wildcards["run"]].recipe.features == "mel":
+            work_s += _ENCODER_S_A_MINUTE * footage_s / 60
         return _TORCH_START_S + work_s * len(plan.seeds(wildcards["run"]))
     return _START_S + _FIXED_S.get(rule, 0) + work_s
 
@@ -118,11 +124,11 @@ def _blstm(own: Settings, frames: float, width: int) -> float:
 
 def _modern(own: Settings, frames: float, width: int) -> float:
     excerpts = frames / FRAME_RATE_HZ
-    return own["epochs"] and 0.03 * excerpts + _phase(own, "", excerpts, 1e8, 20 * excerpts)
+    return own["epochs"] and 0.02 * excerpts + _phase(own, "", excerpts, 1.6e8, 20 * excerpts)
 
 
 def _plain(own: Settings, frames: float, width: int) -> float:
-    return 2e-5 * frames
+    return 1e-5 * frames
 
 
 _FAMILIES: dict[str, Callable[[Settings, float, int], float]] = {

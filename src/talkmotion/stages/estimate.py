@@ -7,6 +7,7 @@ from pathlib import Path
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.cost import job_cpu_s
+from talkmotion.experiments.pace import slowness
 from talkmotion.source import Source
 from talkmotion.stages.inputs import Inputs
 
@@ -21,8 +22,8 @@ def forecast(jobs: Sequence[Job], inputs: Inputs, manifest: Path, downloads: Pat
     """One sentence. `manifest` and `downloads` are the outputs of `build_corpus` and `download`."""
     rules = {rule for rule, _ in jobs}
     if "download" in rules:
-        cpu_s = sum(job_cpu_s(*job, inputs.plan, _ASSUMED_S) for job in jobs)
-        cpu_s += sum(job_cpu_s(r, {}, inputs.plan, _ASSUMED_S) for r in ("track", "align"))
+        coming: list[Job] = [*jobs, ("track", {}), ("align", {})]
+        cpu_s = slowness() * sum(job_cpu_s(*job, inputs.plan, _ASSUMED_S) for job in coming)
         return (
             f"{_count(jobs)} to run, and more to track the downloads: about {_cpu_time(cpu_s)} if "
             "they hold an hour of footage."
@@ -53,7 +54,7 @@ def _costs_s(
         sources = inputs.catalogue(fetched).sources
         length_s = _SYNTHETIC_S if inputs.synthetic else footage_s(sources)
     batches = len(inputs.batches(fetched))
-    return length_s, [job_cpu_s(*job, inputs.plan, length_s, batches) for job in jobs]
+    return length_s, [slowness() * job_cpu_s(*job, inputs.plan, length_s, batches) for job in jobs]
 
 
 def footage_s(sources: Sequence[Source]) -> float:
