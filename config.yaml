@@ -287,7 +287,8 @@ models:
     hidden: {quick: 64, paper: 256}
     dropout: 0.1
     epochs: {quick: 10, paper: 100}
-    patience: {quick: 5, full: 3, paper: null}
+    # Its loss stalls for a few epochs soon after the start.
+    patience: {quick: 5, full: 6, paper: null}
     min_gain: {full: 0.005}
     matmul_precision: {full: medium}
     epoch_size: {quick: 3000, full: 5000, paper: null}
@@ -315,14 +316,15 @@ models:
     chunk: 100
     dropout: 0.0
     epochs: {quick: 25, paper: 60}
-    patience: {quick: 6, full: 2, paper: 10}
+    patience: {quick: 6, full: 3, paper: 10}
     min_gain: {full: 0.005}
     matmul_precision: {full: medium}
     # In chunks. An epoch never has more than cover the clips once.
     epoch_size: {quick: null, full: 120, paper: null}
     batch: 4
     rate: 0.003
-    rate_decay: {quick: 0.92, full: 0.75, paper: 0.92}
+    # A rate that falls faster starves the small networks, and so favours the large ones.
+    rate_decay: 0.92
   # Fan's baseline.
   phone_hmm:
     # The fewest frames of 10 ms that a tied state may have.

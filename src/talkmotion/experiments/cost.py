@@ -119,7 +119,7 @@ def _blstm(own: Settings, frames: float, width: int) -> float:
     weights = sum(
         size * nodes if kind == "F" else 4 * nodes * (size + nodes / 2) for kind, size in layers
     )
-    return _phase(own, "", chunks, 5 * own["chunk"] * (weights + 87 * nodes), 2 * chunks)
+    return _phase(own, "", chunks, 5 * own["chunk"] * (weights + 87 * nodes), 3 * chunks)
 
 
 def _modern(own: Settings, frames: float, width: int) -> float:
