@@ -22,6 +22,7 @@ include: "workflow/rules/track.smk"
 include: "workflow/rules/corpus.smk"
 include: "workflow/rules/ready_made.smk"
 include: "workflow/rules/features.smk"
+include: "workflow/rules/folds.smk"
 include: "workflow/rules/train.smk"
 include: "workflow/rules/evaluate.smk"
 include: "workflow/rules/report.smk"
@@ -37,7 +38,11 @@ rule all:
 # All that `talkmotion animate` needs.
 rule model:
     input:
-        expand(rules.train.output.model, run=DEFAULT_MODEL, seed=SETTINGS["seed"]),
+        lambda wildcards: [
+            path
+            for place, path in first_files(rules.train.output.model, DEFAULT_MODEL).items()
+            if place.number <= 1
+        ],
         rules.review_corpus.output,
 
 

@@ -20,10 +20,11 @@ papers: all
 # Python files with your own models, feature sets and metrics, such as [mine.py]. They are run, so
 # name only files that you trust. See docs/extending.md.
 plugins: []
-# The first training seed, and how many seeds each run is trained with.
+# The first training seed, and how many seeds each run is trained with. With split.folds, they are
+# shared out among the folds, and each fold has at least one of its own.
 seed: 0
 seeds: {quick: 1, paper: 3}
-# Where a model's setting is a list, let the first seed choose for all seeds.
+# Where a model's setting is a list, let the first seed of a fold choose for its others.
 tune_once: {quick: false, full: true, paper: false}
 # auto takes CUDA, then Apple's MPS, then the CPU. Or name one: cuda, mps, cpu.
 device: auto
@@ -141,15 +142,22 @@ speakers:
   folder_depth: null
   # With several speakers, take each one's own mean and spread out of features and head motion.
   standardise: true
+  # Train and test one set of models for each speaker, on that speaker's footage alone.
+  each: false
 
 split:
-  # source, or speaker: then nobody is in two splits, and the scores are those of new people.
+  # What stays on one side: each source; each speaker, so that the scores are those of new people;
+  # or with time, each block of a recording, so that every speaker is on both sides.
   by: source
-  # Shares of the footage. The rest is for training.
+  # With more than 1, every clip is tested once, and each run is trained once for each fold.
+  folds: 1
+  # Another number gives another draw of the same protocol.
+  seed: 0
+  # Shares of the footage. The rest is for training. With folds, the test's is one fold.
   validation: 0.1
   test: 0.2
-  # With fewer sources than this, long ones are cut into blocks, with a gap between the blocks
-  # that must be wider than every model's context.
+  # With one fold and fewer sources than this, long ones are cut into blocks. The gap between
+  # blocks must be wider than every model's context.
   min_sources: 20
   gap_s: 3.1
   # Stop before training when less footage than this is kept.
@@ -174,6 +182,13 @@ evaluation:
   resamples: 1000
   # How many other clips each prediction meets for its chance level.
   pairings: 10
+
+# Any run's scores against the minutes that it learnt from: snakemake results/curves/RUN.svg.
+learning_curve:
+  # The runs whose curves the report shows, such as [linear_whisper].
+  runs: []
+  # Each is trained again on these shares of its training footage.
+  shares: [0.125, 0.25, 0.5]
 
 report:
   # Length of each side-by-side video.

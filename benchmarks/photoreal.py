@@ -9,7 +9,6 @@ import numpy as np
 from footage import track
 
 from talkmotion.clock import FRAME_RATE_HZ, SAMPLE_RATE_HZ
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.models.trained import Trained
 from talkmotion.motion import track_files
@@ -19,6 +18,7 @@ from talkmotion.photoreal.fidelity import rebuild, summary
 from talkmotion.photoreal.footage import evenly, shots_of
 from talkmotion.photoreal.model import AppearanceModel
 from talkmotion.photoreal.video import write_photoreal
+from talkmotion.protocols.dataset import dataset_path, load_clips
 from talkmotion.targets.base import Material
 
 FPS = 25

@@ -11,13 +11,13 @@ import numpy as np
 
 from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.config import load_config
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.corpus.sound import clip_speech
 from talkmotion.evaluation.pairs import Pair
 from talkmotion.evaluation.scores import interval, score
 from talkmotion.models.base import Examples, TrainingData
 from talkmotion.models.modern import Modern
+from talkmotion.protocols.dataset import dataset_path, load_clips
 from talkmotion.speech.feature_sets import extract
 from talkmotion.speech.spectral import BANDS
 

@@ -12,13 +12,13 @@ import torch
 from torch import nn
 from torch.nn.functional import dropout
 
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.evaluation.metrics import METRICS
 from talkmotion.evaluation.pairs import Pair
 from talkmotion.models.head_sampler import Sway, fit_sway, in_between
 from talkmotion.models.modern import key_cues
 from talkmotion.models.neural import dense_stack
 from talkmotion.models.optimisers import Optimiser
+from talkmotion.protocols.dataset import dataset_path, load_clips
 from talkmotion.speech.live_bands import STEP_FRAMES
 
 SCORES = ("r", "angle_spread", "velocity_spread", "frechet", "hellinger")

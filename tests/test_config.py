@@ -7,12 +7,12 @@ from hypothesis import strategies as st
 
 from talkmotion.config import file_layer, load_config
 from talkmotion.corpus.segment import SegmentSettings
-from talkmotion.corpus.split import SplitSettings
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.loading import load_plan
 from talkmotion.ingest.download.scrape import ScrapeSettings
 from talkmotion.ingest.download.settings import DownloadSettings
 from talkmotion.project import ROOT
+from talkmotion.protocols.holdout import SplitSettings
 from talkmotion.report.provenance import departures
 from talkmotion.vision.settings import TrackSettings
 

@@ -14,13 +14,13 @@ import yaml
 from ema_corpus import REST_MM
 from interface import command_flags, parameters
 from talkmotion.corpus.coils import COILS, Coils
+from talkmotion.corpus.dataset import load_clips
 from talkmotion.media.download_manifest import load_manifest
 from talkmotion.vision.track import Track
 from threadpoolctl import threadpool_limits
 
 from talkmotion.animate import Animator
 from talkmotion.config import file_layer, load_config
-from talkmotion.corpus.dataset import load_clips
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.corpus.sound import StoredSound, read_analysis, read_labels
 from talkmotion.evaluation.scores import load_scores

@@ -1,5 +1,7 @@
 # Part of every run, whichever papers are chosen.
 title: Leaderboard
+# The five experiments on the head share one 5% of false "above chance", about by their sizes.
+error_share: 0.1
 
 runs:
   still:

@@ -2,6 +2,7 @@ title: Lu and Shimodaira 2020
 citation: >-
   J. Lu and H. Shimodaira. Prediction of head motion from speech waveforms with a
   canonical-correlation-constrained autoencoder. 2020.
+error_share: 0.25
 choices:
   - Apart from the 30-unit code, layer sizes, epochs and batch sizes are ours; the text gives none.
   - CCA directions are fitted on training clips and only then correlated in each 3 s window.
@@ -13,6 +14,7 @@ choices:
 
 runs:
   lu2020_probe_e_f0: &probe
+    label: F0 and energy
     role: probe
     model: linear
     features: e_f0_smoothed
@@ -20,9 +22,9 @@ runs:
     frames: speaking
     # Least squares from one frame keeps every canonical direction of the features.
     settings: {context: 1, penalty: 1.0e-6}
-  lu2020_probe_fbank: {<<: *probe, features: fbank_e}
-  lu2020_probe_mfcc: {<<: *probe, features: mfcc39}
-  lu2020_probe_waveform: {<<: *probe, features: waveform}
+  lu2020_probe_fbank: {<<: *probe, label: FBank, features: fbank_e}
+  lu2020_probe_mfcc: {<<: *probe, label: MFCC, features: mfcc39}
+  lu2020_probe_waveform: {<<: *probe, label: Waveform, features: waveform}
   lu2020_code_ae: &code
     label: Waveform autoencoder (AE)
     role: probe
@@ -46,6 +48,7 @@ tables:
     title: "Table 1: local CCA between speech features and head motion"
     note: Speaking frames only. Published values are those of subject A.
     stub: [Feature]
+    by_speaker: true
     columns:
       - {label: Training, metric: local_cca, split: train, frames: speaking}
       - {label: Validation, metric: local_cca, split: validation, frames: speaking}
@@ -67,6 +70,7 @@ tables:
       Speaking frames only. Published values are those of subject A, for whom the paper puts
       chance at a local CCA of 0.16.
     stub: [System]
+    by_speaker: true
     columns:
       - {label: Training NMSE, metric: nmse, split: train, frames: speaking}
       - {label: Training CCA, metric: local_cca, split: train, frames: speaking}
@@ -149,6 +153,7 @@ claims:
     frames: speaking
     better: [lu2020_mfcc, lu2020_cccae]
     worse: [other_clips]
+    published: {other_clips: 0.16}
   - text: The CCCAE system predicts motion better than the AE system
     metric: local_cca
     frames: speaking

@@ -1,4 +1,5 @@
 title: The modern model
+error_share: 0.1
 choices:
   - The lips are regressed. Head, brows and blinks are sampled, and their scores are means over six takes.
   - One take agrees less with the real motion than the mean of many would, so judge it by its spread

@@ -1,6 +1,7 @@
 title: Nikolov 2020
 citation: >-
   N. Nikolov. Audio-driven head pose with deep learning. MSc thesis, University College London, 2020.
+error_share: 0.05
 choices:
   - Rotations compose as Rx Ry Rz, OpenFace's order; equation 4.6 multiplies out to the reverse.
   - Every split is scaled by the training split's mean and maximum, not by its own.

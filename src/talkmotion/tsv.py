@@ -30,6 +30,11 @@ def text_cell(text: str) -> str:
     return f"'{text}" if _is_formula(text) else text
 
 
+def p_cell(p_value: float) -> str:
+    """With four significant digits, where any other number has four decimals."""
+    return "" if math.isnan(p_value) else f"{p_value:.4g}"
+
+
 def yes_or_no(answer: bool | None) -> str:
     return {True: "yes", False: "no", None: ""}[answer]
 

@@ -5,12 +5,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from talkmotion.corpus.dataset import load_dataset, save_clips
-from talkmotion.corpus.split import SplitSettings, divide_speakers
-from talkmotion.corpus.standardise import Standardiser
 from talkmotion.errors import TalkmotionError
 from talkmotion.ingest.catalogue import Catalogue
 from talkmotion.ingest.speakers import SpeakerSettings, with_speakers
+from talkmotion.protocols.dataset import load_dataset, save_clips
+from talkmotion.protocols.holdout import SplitSettings, divide_speakers
+from talkmotion.protocols.standardise import Standardiser
 from talkmotion.source import SPLITS, Source
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from talkmotion.corpus.duplicates import Duplicate
 from talkmotion.corpus.repeats import drop_repeats
-from talkmotion.corpus.split import SplitSettings, divide, divide_both
+from talkmotion.protocols.holdout import SplitSettings, divide, divide_both
 from talkmotion.source import SPLITS
 
 SETTINGS = SplitSettings()

@@ -5,9 +5,9 @@ import pytest
 from planted import smooth_noise
 
 from talkmotion.config import load_config
-from talkmotion.corpus.dataset import dataset_path, save_clips
 from talkmotion.experiments.spec import Recipe
 from talkmotion.models import checkpoints
+from talkmotion.protocols.dataset import dataset_path, save_clips
 from talkmotion.stages import train
 
 SMALL = {"hidden": [6, 8], "context": 3, "epochs": 3, "epoch_size": 256, "patience": None}

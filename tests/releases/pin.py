@@ -22,13 +22,13 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from ema_corpus import REST_MM
 from interface import command_flags, importable_names
 from talkmotion.corpus.coils import COILS, Coils
+from talkmotion.corpus.dataset import load_clips
 from talkmotion.media.download_manifest import Download, save_manifest
 from talkmotion.vision.track import Track
 
 import talkmotion
 from talkmotion.animate import Animator
 from talkmotion.avatar.render import Camera
-from talkmotion.corpus.dataset import load_clips
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.demo.speaker import film
 from talkmotion.demo.staging import Shot, Staging

@@ -12,13 +12,13 @@ from planted import babble, write_corpus
 from running import jobs, run, table
 
 from talkmotion.config import load_config
-from talkmotion.corpus.dataset import load_clips
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.corpus.sound import read_analysis
 from talkmotion.evaluation.metrics import METRICS
 from talkmotion.experiments.loading import load_plan
 from talkmotion.ingest.catalogue import list_sources
 from talkmotion.models.general import shipped
+from talkmotion.protocols.dataset import load_clips
 from talkmotion.report.results import Results
 from talkmotion.stages import (
     corpus,

@@ -5,9 +5,9 @@ import pytest
 from planted import write_take
 from running import build_corpus, prepare, run, table
 
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.errors import TalkmotionError
 from talkmotion.models.trained import Trained
+from talkmotion.protocols.dataset import dataset_path, load_clips
 from talkmotion.source import SPLITS
 from talkmotion.stages import targets
 from talkmotion.targets import performance

@@ -1,5 +1,6 @@
 import atexit
 import logging
+import re
 import shutil
 import sys
 from contextlib import chdir
@@ -7,6 +8,7 @@ from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 
+from talkmotion.corpus.measured import FRAMES_SUFFIX
 from talkmotion.demo.script import TAKES
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import DEFAULT_MODEL, DRAWN, HEAD, REAL
@@ -16,6 +18,8 @@ from talkmotion.ingest.transcripts import has_transcript, transcript_of
 from talkmotion.models.general import shipped
 from talkmotion.plugins.additions import FEATURES, METRIC, MODEL, module_of
 from talkmotion.plugins.loading import hand_to_jobs
+from talkmotion.protocols.dataset import MOUTH
+from talkmotion.schema import unknown
 from talkmotion.source import SPLITS
 from talkmotion.speech.feature_sets import FEATURE_SETS
 from talkmotion.speech.whisper_files import whisper_folder, whisper_state
@@ -48,10 +52,21 @@ ENVIRONMENT = "../../envs/talkmotion.yaml"
 DOWNLOADS = Path("results/downloads")
 TRACKS = Path("results/tracks")
 SHARED_PHASES = Path("results/runs/.shared")
-DATASET = "results/data/{name}.{split}.npz"
-ABOUT = "results/data/{name}.about.npz"
+RESULTS = Path("results")
+MEASURED = "results/measured/{name}.npz"
+FRAMES = str(Path(MEASURED).with_suffix(FRAMES_SUFFIX))
+# The wildcards fold and speaker are empty, or folders that end in a slash.
+DATASET = "results/data/{fold}{name}.{split}.npz"
+ABOUT = "results/data/{fold}{name}.about.npz"
+TRUTHS = expand("results/demo/{take}.truth.npz", take=TAKES) if INPUTS.synthetic else []
+SCALED = [*FEATURE_SETS, *TARGETS, MOUTH]
 STUDIES = [test for test in TESTS.values() if test.runs.keys() <= set(PLAN.mentioned)]
 STUDIED = [run for test in STUDIES for run in test.runs]
+
+
+wildcard_constraints:
+    fold=r"(?:[a-z0-9-]+/)*",
+    speaker=r"(?:[a-z0-9-]+/)?",
 
 
 onstart:
@@ -91,7 +106,7 @@ def preloading_pays():
 
 def estimated(estimate, jobs):
     waiting = [(job.rule.name, dict(job.wildcards.items())) for job in jobs]
-    manifest = Path(rules.build_corpus.output.manifest)
+    manifest = Path(rules.build_corpus.output.kept)
     return estimate(waiting, INPUTS, manifest, Path(rules.download.output[0]))
 
 
@@ -169,16 +184,70 @@ def alignments(wildcards):
 
 
 def corpus_version(wildcards):
-    """Paths are left out, so that moving the videos, or spelling their folder anew, reruns nothing."""
+    """Paths are left out, so that moving the videos, or spelling their folder anew, reruns nothing.
+
+    So are speakers and splits, which only the protocol reads.
+    """
     found = INPUTS.catalogue(downloads())
     paths = dict.fromkeys(("path", "motion_path", "sound_path", "sound_beside"))
     paths |= dict.fromkeys(("transcript_path", "transcript_text"))
-    described = [replace(source, **paths) for source in found.sources]
-    return version("corpus", described, found.skipped)
+    described = [replace(source, speaker="", split="", **paths) for source in found.sources]
+    return version("clips", described, found.skipped)
+
+
+def of_sources(field):
+    values = {s.name: getattr(s, field) for s in INPUTS.catalogue(downloads()).sources}
+    return {name: value for name, value in values.items() if value}
+
+
+def places():
+    return INPUTS.places(downloads() if SETTINGS["speakers"]["each"] else None)
+
+
+def place_of(wildcards):
+    """The fold whose data a job makes."""
+    if found := [place for place in places() if place.folder == wildcards.fold]:
+        return found[0]
+    folders = ", ".join(f"results/data/{place.folder}" for place in places()[:3])
+    refuse(f"results/data/{wildcards.fold}: the config has no such fold. Its data is in {folders}.")
+
+
+def fold_manifest(wildcards):
+    return str(place_of(wildcards).manifest(RESULTS))
+
+
+def trained_place(wildcards):
+    """The fold that a job trains, which its speaker and its seed tell."""
+    number = PLAN.fold_of(wildcards.run, int(wildcards.seed))
+    for place in places():
+        if (place.speaker_folder, place.number) == (wildcards.speaker, number):
+            return place
+    known = f"results/runs/{wildcards.run}/{places()[0].speaker_folder}"
+    refuse(f"results/runs/{wildcards.run}/{wildcards.speaker}: its models are in {known}.")
+
+
+def trained_files(pattern, run, place):
+    """One for each of the fold's seeds."""
+    seeds = PLAN.seeds(run, place.number)
+    return expand(pattern, run=PLAN.home(run), speaker=place.speaker_folder, seed=seeds)
+
+
+def first_files(pattern, run):
+    """That of each fold's first seed."""
+    return {place: trained_files(pattern, run, place)[0] for place in places()}
+
+
+def made(name, parts):
+    """A table or a figure of the plan. For any other, the run ends with the reason."""
+    if name in PLAN.absent:
+        refuse(f'"{name}" is not made, since {PLAN.absent[name]}')
+    if name not in parts:
+        refuse(unknown("table or figure", name, parts, "results"))
+    return parts[name]
 
 
 def recipe(wildcards):
-    return PLAN.runs[wildcards.run].recipe
+    return PLAN.possible[wildcards.run].recipe
 
 
 def trained_family(job):
@@ -189,7 +258,7 @@ def family_modules(run):
     """Families are imported by name, so each run watches its own and no other."""
     if run in (None, REAL):
         return []
-    own = PLAN.runs[run].recipe
+    own = PLAN.possible[run].recipe
     family = module_of(MODEL, own.model) or [f"talkmotion.models.{own.model}"]
     return family + family_modules(own.encoder)
 
@@ -204,15 +273,43 @@ def features_version(wildcards):
     return version("features", modules=module_of(FEATURES, wildcards.name))
 
 
-def datasets(names, splits):
-    names = sorted(set(names))
+def face_version(wildcards):
+    """A new target leaves the others, and so their models, as they are."""
+    own = face_target.module_of(wildcards.name)
+    return version("face_target", modules=[own], without=("talkmotion.targets.registry",))
+
+
+def datasets(names, splits, of=None):
+    """Those of one fold, or of all. Several folds only point to the measured frames."""
+    names, folds = sorted(set(names)), [place.folder for place in ([of] if of else places())]
     described = [name for name in names if name in FACE_TARGETS]
-    return expand(DATASET, name=names, split=splits) + expand(ABOUT, name=described)
+    pointed = [name for name in names if name not in described and any(folds)]
+    return [
+        *expand(DATASET, fold=folds, name=names, split=splits),
+        *expand(ABOUT, fold=folds, name=described),
+        *expand(MEASURED, name=pointed),
+        *expand(FRAMES, name=pointed),
+    ]
+
+
+def ready_datasets(wildcards):
+    if wildcards.name not in (known := [*SCALED, *FACE_TARGETS]):
+        refuse(unknown("feature set or target", wildcards.name, known, "results/data"))
+    return datasets([wildcards.name], SPLITS)
+
+
+def manifests(wildcards):
+    return [str(place.manifest(RESULTS)) for place in places()]
+
+
+def training_data(wildcards):
+    names = ["activity", recipe(wildcards).features, recipe(wildcards).target]
+    return datasets(names, ["train", "validation"], trained_place(wildcards))
 
 
 def encoder_model(wildcards):
     if encoder := recipe(wildcards).encoder:
-        return expand(rules.train.output.model, run=encoder, seed=wildcards.seed)
+        return expand(rules.train.output.model, **dict(wildcards.items()) | {"run": encoder})
     return []
 
 
@@ -220,7 +317,7 @@ def tuned_history(wildcards):
     seed = PLAN.tuning_seed(wildcards.run, int(wildcards.seed))
     if seed == int(wildcards.seed):
         return []
-    return expand(rules.train.output.history, run=wildcards.run, seed=seed)
+    return expand(rules.train.output.history, **dict(wildcards.items()) | {"seed": seed})
 
 
 def starting_point(wildcards):
@@ -240,16 +337,42 @@ def evaluation_data(wildcards):
     return datasets(names, SPLITS)
 
 
+def fold_models(wildcards):
+    return {
+        place: trained_files(rules.train.output.model, wildcards.run, place) for place in places()
+    }
+
+
+def table_of(wildcards):
+    return made(wildcards.table, PLAN.tables)
+
+
+def figure_of(wildcards):
+    return made(wildcards.figure, PLAN.drawn)
+
+
 def table_runs(wildcards):
-    return [row.run for row in PLAN.tables[wildcards.table].rows if row.run]
+    return [row.run for row in table_of(wildcards).rows if row.run]
+
+
+def curve_runs(wildcards):
+    if wildcards.run not in PLAN.runs:
+        refuse(unknown("run", wildcards.run, PLAN.runs, "results/curves"))
+    return list(PLAN.curve(wildcards.run).values())
+
+
+def histories(runs):
+    """For each run, those of its folds."""
+    return {run: first_files(rules.train.output.history, run) for run in runs}
+
+
+def history_files(runs):
+    return [path for own in histories(runs).values() for path in own.values()]
 
 
 def by_run(pattern, runs):
     """The file of each run, under the run's own name even where it shares another's files."""
-    return {
-        run: Path(pattern.format(run=PLAN.home(run), seed=(PLAN.seeds(run) or [0])[0]))
-        for run in runs
-    }
+    return {run: Path(pattern.format(run=PLAN.home(run))) for run in runs}
 
 
 def by_label(runs):

@@ -1,29 +1,25 @@
-use rule extract_target as extract_mouth_opening with:
-    wildcard_constraints:
-        name="mouth_opening",
-
-
 rule evaluate:
     input:
-        models=lambda wildcards: expand(
-            rules.train.output.model, run=wildcards.run, seed=PLAN.seeds(wildcards.run)
-        ),
+        models=lambda wildcards: [path for own in fold_models(wildcards).values() for path in own],
         data=evaluation_data,
-        mouth=datasets(["mouth_opening"], ["test"]),
-        manifest=rules.build_corpus.output.manifest,
+        mouth=lambda wildcards: datasets([MOUTH], ["test"]),
+        folds=manifests,
+        manifest=rules.divide_corpus.output.manifest,
     output:
         scores="results/runs/{run}/scores.npz",
         motion="results/runs/{run}/motion.npz",
+        takes=directory("results/runs/{run}/takes"),
     log:
         "results/logs/evaluate/{run}.log",
     wildcard_constraints:
-        run="|".join(PLAN.used),
+        run="|".join(map(re.escape, [*PLAN.possible, REAL])),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory(800, 3),
         runtime=minutes(30),
     params:
+        models=fold_models,
         measures=lambda wildcards: PLAN.measures(wildcards.run),
         settings=SETTINGS["evaluation"],
         version=evaluation_version,
@@ -36,32 +32,56 @@ rule write_table:
         scores=lambda wildcards: expand(
             rules.evaluate.output.scores, run=PLAN.homes(table_runs(wildcards))
         ),
-        manifest=rules.build_corpus.output.manifest,
+        manifest=rules.divide_corpus.output.manifest,
     output:
         tsv=report("results/tables/{table}.tsv", category="Tables", labels=table_labels),
         tex="results/tables/{table}.tex",
     log:
         "results/logs/write_table/{table}.log",
-    wildcard_constraints:
-        table="|".join(PLAN.tables),
     conda:
         ENVIRONMENT
     resources:
         mem_mb=memory(300),
         runtime=minutes(5),
     params:
-        table=lambda wildcards: PLAN.tables[wildcards.table],
+        table=table_of,
         scores=lambda wildcards: by_run(rules.evaluate.output.scores, table_runs(wildcards)),
         preset=SETTINGS["preset"],
-        version=lambda wildcards: version("tables", PLAN.tables[wildcards.table]),
+        version=lambda wildcards: version("tables", table_of(wildcards)),
     script:
         "../scripts/write_table.py"
+
+
+rule draw_curve:
+    input:
+        scores=lambda wildcards: expand(rules.evaluate.output.scores, run=curve_runs(wildcards)),
+        histories=lambda wildcards: history_files(curve_runs(wildcards)),
+        manifest=rules.divide_corpus.output.manifest,
+    output:
+        tsv="results/curves/{run}.tsv",
+        svg="results/curves/{run}.svg",
+    log:
+        "results/logs/draw_curve/{run}.log",
+    conda:
+        ENVIRONMENT
+    resources:
+        mem_mb=memory(400),
+        runtime=minutes(5),
+    params:
+        points=lambda wildcards: PLAN.curve(wildcards.run),
+        measures=lambda wildcards: PLAN.curve_measures(wildcards.run),
+        scores=lambda wildcards: by_run(rules.evaluate.output.scores, curve_runs(wildcards)),
+        histories=lambda wildcards: histories(curve_runs(wildcards)),
+        preset=SETTINGS["preset"],
+        version=version("curve"),
+    script:
+        "../scripts/draw_curve.py"
 
 
 rule summarise:
     input:
         scores=expand(rules.evaluate.output.scores, run=PLAN.used),
-        manifest=rules.build_corpus.output.manifest,
+        manifest=rules.divide_corpus.output.manifest,
     output:
         metrics=finding("results/metrics.tsv", "Every score"),
         claims=finding("results/claims.tsv", "Every claim and its verdict"),
@@ -77,6 +97,6 @@ rule summarise:
         plan=PLAN,
         scores=by_run(rules.evaluate.output.scores, PLAN.mentioned),
         preset=SETTINGS["preset"],
-        version=version("summary", PLAN.papers),
+        version=version("summary", PLAN.papers, PLAN.runs),
     script:
         "../scripts/summarise.py"

@@ -1,11 +1,13 @@
+# It waits for the check, but depends on no protocol.
 rule extract_features:
     input:
-        manifest=rules.build_corpus.output.manifest,
-        checked=rules.check_corpus.output,
+        manifest=rules.build_corpus.output.kept,
+        checked=ancient(rules.check_corpus.output[0]),
         aligned=alignments,
         encoder=lambda wildcards: rules.fetch_encoder.output if wildcards.name == "whisper" else [],
     output:
-        expand(DATASET, split=SPLITS, allow_missing=True),
+        MEASURED,
+        FRAMES,
     log:
         "results/logs/extract_features/{name}.log",
     wildcard_constraints:
@@ -24,14 +26,15 @@ rule extract_features:
 
 rule extract_target:
     input:
-        manifest=rules.build_corpus.output.manifest,
+        manifest=rules.divide_corpus.output.manifest,
         checked=rules.check_corpus.output,
     output:
-        expand(DATASET, split=SPLITS, allow_missing=True),
+        MEASURED,
+        FRAMES,
     log:
         "results/logs/extract_target/{name}.log",
     wildcard_constraints:
-        name="|".join(TARGETS),
+        name="|".join([*TARGETS, MOUTH]),
     conda:
         ENVIRONMENT
     resources:
@@ -46,13 +49,11 @@ rule extract_target:
 
 rule extract_face_target:
     input:
-        manifest=rules.build_corpus.output.manifest,
+        manifest=rules.divide_corpus.output.manifest,
         checked=rules.check_corpus.output,
-        aligned=alignments,
-        truths=expand(rules.record_speaker.output.truth, take=TAKES) if INPUTS.synthetic else [],
+        truths=TRUTHS,
     output:
-        expand(DATASET, split=SPLITS, allow_missing=True),
-        ABOUT,
+        MEASURED,
     log:
         "results/logs/extract_face_target/{name}.log",
     wildcard_constraints:
@@ -61,30 +62,24 @@ rule extract_face_target:
         ENVIRONMENT
     resources:
         mem_mb=memory(2000),
-        runtime=minutes(240),
+        runtime=minutes(60),
     params:
         tracks=lambda wildcards: TRACKS,
-        videos=lambda wildcards: INPUTS.videos(downloads()),
-        settings=lambda wildcards: SETTINGS.get(wildcards.name, {}),
-        version=lambda wildcards: version(
-            "face_target",
-            SETTINGS.get(wildcards.name),
-            modules=[face_target.module_of(wildcards.name)],
-            # A new target leaves the others, and so their models, as they are.
-            without=("talkmotion.targets.registry",),
-        ),
+        version=face_version,
     script:
         "../scripts/extract_face_target.py"
 
 
 rule extract_extra_speech:
     input:
-        manifest=rules.build_corpus.output.manifest,
+        manifest=rules.divide_corpus.output.manifest,
         checked=rules.check_corpus.output,
     output:
         "results/data/{name}.extra.npz",
     log:
         "results/logs/extract_extra_speech/{name}.log",
+    wildcard_constraints:
+        name="|".join(FEATURE_SETS),
     conda:
         ENVIRONMENT
     resources:

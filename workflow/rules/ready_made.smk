@@ -17,7 +17,7 @@ rule fetch_encoder:
 # A job of its own, because it listens to the test clips, which training never opens.
 rule choose_start:
     input:
-        manifest=rules.build_corpus.output.manifest,
+        manifest=rules.divide_corpus.output.manifest,
         checked=rules.check_corpus.output,
         encoder=rules.fetch_encoder.output,
     output:
@@ -39,12 +39,11 @@ rule choose_start:
 # resources/configs/general.yaml says how to use it.
 rule ready_made:
     input:
-        models=expand(
-            "results/runs/ready_made_{run}/seed{seed}/model.npz",
-            run=["encoder", "mel"],
-            seed=SETTINGS["seed"],
-        ),
-        manifest=rules.build_corpus.output.manifest,
+        models=lambda wildcards: [
+            first_files("results/runs/{run}/{speaker}seed{seed}/model.npz", run)[places()[0]]
+            for run in ("ready_made_encoder", "ready_made_mel")
+        ],
+        manifest=lambda wildcards: manifests(wildcards)[0],
     output:
         models=expand("results/ready_made/{name}.npz", name=[shipped.ON_ENCODER, shipped.ON_BANDS]),
         heard=f"results/ready_made/{shipped.HEARD}.npz",

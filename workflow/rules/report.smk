@@ -1,8 +1,9 @@
 rule render_video:
     input:
         motion=rules.evaluate.output.motion,
-        real=datasets([HEAD], ["test"]),
-        manifest=rules.build_corpus.output.manifest,
+        real=lambda wildcards: datasets([HEAD], ["test"]),
+        folds=manifests,
+        manifest=rules.divide_corpus.output.manifest,
     output:
         report("results/videos/{run}.mp4", category="Figures", labels=video_labels),
     log:
@@ -22,9 +23,10 @@ rule render_video:
 
 rule draw_figure:
     input:
-        motions=lambda wildcards: list(by_label(PLAN.drawn[wildcards.figure].runs).values()),
-        real=lambda wildcards: datasets([PLAN.drawn[wildcards.figure].target], ["test"]),
-        manifest=rules.build_corpus.output.manifest,
+        motions=lambda wildcards: list(by_label(figure_of(wildcards).runs).values()),
+        real=lambda wildcards: datasets([figure_of(wildcards).target], ["test"]),
+        folds=manifests,
+        manifest=rules.divide_corpus.output.manifest,
     output:
         report("results/figures/{figure}.{suffix}", category="Figures", labels=figure_labels),
     log:
@@ -35,15 +37,15 @@ rule draw_figure:
         mem_mb=memory(1000, 2),
         runtime=minutes(15),
     params:
-        figure=lambda wildcards: PLAN.drawn[wildcards.figure],
-        motions=lambda wildcards: by_label(PLAN.drawn[wildcards.figure].runs),
+        figure=figure_of,
+        motions=lambda wildcards: by_label(figure_of(wildcards).runs),
         tracks=lambda wildcards: TRACKS,
         videos=lambda wildcards: INPUTS.videos(downloads()),
         length_s=SETTINGS["report"]["video_s"],
         version=lambda wildcards: version(
             "figure",
-            list(by_label(PLAN.drawn[wildcards.figure].runs)),
-            modules=[figure.module_of(PLAN.drawn[wildcards.figure].kind)],
+            list(by_label(figure_of(wildcards).runs)),
+            modules=[figure.module_of(figure_of(wildcards).kind)],
         ),
     script:
         "../scripts/draw_figure.py"
@@ -54,15 +56,19 @@ rule report:
         rules.summarise.output,
         rules.review_corpus.output,
         expand(rules.write_table.output, table=PLAN.tables),
-        expand(rules.evaluate.output, run=PLAN.used),
+        expand([rules.evaluate.output.scores, rules.evaluate.output.motion], run=PLAN.used),
+        expand(rules.draw_curve.output, run=PLAN.curves),
         expand(rules.render_video.output, run=PLAN.figure_runs("video")),
         list(drawn_files().values()),
-        list(by_run(rules.train.output.history, PLAN.trained).values()),
-        real=datasets([HEAD], ["test"]),
-        manifest=rules.build_corpus.output.manifest,
+        lambda wildcards: history_files(PLAN.trained),
+        real=lambda wildcards: datasets([HEAD], ["test"]),
+        folds=manifests,
+        manifest=rules.divide_corpus.output.manifest,
         tracker_error=rules.measure_tracker.output if INPUTS.synthetic else [],
     output:
-        finding("results/report.html", "The report"),
+        # If the job fails, the last good report stays.
+        page=update(finding("results/report.html", "The report")),
+        methods="results/methods.txt",
     log:
         "results/logs/report.log",
     conda:
@@ -74,7 +80,8 @@ rule report:
         settings=SETTINGS,
         plan=PLAN,
         scores=by_run(rules.evaluate.output.scores, PLAN.mentioned),
-        histories=by_run(rules.train.output.history, PLAN.trained),
+        histories=lambda wildcards: histories(PLAN.trained),
+        curves={run: Path(rules.draw_curve.output.svg.format(run=run)) for run in PLAN.curves},
         motions=by_run(rules.evaluate.output.motion, PLAN.trained),
         videos=by_run(rules.render_video.output[0], PLAN.figure_runs("video")),
         drawn=drawn_files(),

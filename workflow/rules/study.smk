@@ -2,8 +2,9 @@
 rule render_study:
     input:
         list(by_run(rules.evaluate.output.motion, STUDIED).values()),
-        real=datasets([HEAD, *(test.target for test in STUDIES)], ["test"]),
-        manifest=rules.build_corpus.output.manifest,
+        real=lambda wildcards: datasets([HEAD, *(test.target for test in STUDIES)], ["test"]),
+        folds=manifests,
+        manifest=rules.divide_corpus.output.manifest,
     output:
         "results/study/index.html",
     log:

@@ -1,20 +1,17 @@
 rule train:
     input:
-        data=lambda wildcards: datasets(
-            ["activity", recipe(wildcards).features, recipe(wildcards).target],
-            ["train", "validation"],
-        ),
+        data=training_data,
         tuned=tuned_history,
         encoder=encoder_model,
         extra_speech=extra_speech,
         start=starting_point,
     output:
-        model="results/runs/{run}/seed{seed}/model.npz",
-        history="results/runs/{run}/seed{seed}/history.json",
+        model="results/runs/{run}/{speaker}seed{seed}/model.npz",
+        history="results/runs/{run}/{speaker}seed{seed}/history.json",
     log:
-        "results/logs/train/{run}.seed{seed}.log",
+        "results/logs/train/{speaker}{run}.seed{seed}.log",
     wildcard_constraints:
-        run="|".join(PLAN.runs),
+        run="|".join(map(re.escape, PLAN.possible)),
         seed=r"\d+",
     conda:
         ENVIRONMENT

@@ -125,10 +125,13 @@ properties:
       only: {type: array, items: {type: string, minLength: 1}}
       folder_depth: {type: [integer, "null"], minimum: 0}
       standardise: *flag
+      each: *flag
   split:
     type: object
     properties:
-      by: {enum: [source, speaker]}
+      by: {enum: [source, speaker, time]}
+      folds: {type: integer, minimum: 1, maximum: 100}
+      seed: *whole
       validation: *share
       test: *share
       min_sources: *count
@@ -148,6 +151,11 @@ properties:
     properties:
       resamples: {type: integer, minimum: 100}
       pairings: *count
+  learning_curve:
+    type: object
+    properties:
+      runs: {type: array, items: *text}
+      shares: {type: array, items: {type: number, minimum: 0.01, maximum: 0.99}, minItems: 1}
   report:
     type: object
     properties:

@@ -16,6 +16,7 @@ properties:
   title: *text
   citation: *text
   optional: *flag
+  error_share: {type: number, exclusiveMinimum: 0, maximum: 1}
   choices: *texts
   runs:
     type: object
@@ -33,6 +34,7 @@ properties:
         start: {enum: [general]}
         frames: *frames
         withhold: {type: number, minimum: 0, maximum: 0.9}
+        withhold_for_speech: *flag
         extra_speech: *flag
         role: {enum: [model, baseline, control, probe]}
         only: {enum: [quick, full, paper]}
@@ -50,6 +52,7 @@ properties:
         stub: *texts
         across: *flag
         bars: *flag
+        by_speaker: *flag
         columns:
           type: array
           items:
@@ -60,6 +63,7 @@ properties:
               metric: *name
               split: {enum: [train, validation, test]}
               frames: *frames
+              replaces: *text
         rows:
           type: array
           items:
@@ -80,7 +84,8 @@ properties:
         title: *text
         kind:
           enum:
-            [losses, trajectories, filtering, reconstruction, video, photoreal, modes, mouth, face]
+            [losses, trajectories, filtering, reconstruction, utterances, video, photoreal, modes,
+             mouth, face]
         target: *name
         runs: *names
         axes: {type: array, items: *text, minItems: 1}
@@ -94,5 +99,7 @@ properties:
         metric: *name
         target: *name
         frames: *frames
+        published_metric: *name
+        published: {type: object, additionalProperties: {type: number}}
         better: *names
         worse: *names

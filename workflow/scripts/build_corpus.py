@@ -1,17 +1,9 @@
 from pathlib import Path
 
-from talkmotion.stages import corpus
+from talkmotion.stages import clips
 from talkmotion.stages.job import job
 
 with job(snakemake.log[0]):
-    params = snakemake.params
-    corpus.run(
-        params.catalogue,
-        [Path(batch) for batch in snakemake.input],
-        params.tracks,
-        params.segment,
-        params.split,
-        params.synthetic,
-        Path(snakemake.output.manifest).parent,
-        params.standardise,
-    )
+    params, kept = snakemake.params, Path(snakemake.output.kept)
+    batches = [Path(batch) for batch in snakemake.input]
+    clips.run(params.catalogue, batches, params.tracks, params.segment, params.synthetic, kept)

@@ -1,16 +1,18 @@
 from pathlib import Path
 
 from talkmotion.drawing.scene import Scene
+from talkmotion.protocols.folds import shown_files
 from talkmotion.stages import figure
 from talkmotion.stages.job import job
 
 with job(snakemake.log[0], label=snakemake.wildcards.figure):
     params = snakemake.params
+    manifest, data = shown_files(Path(snakemake.input.manifest))
     scene = Scene.load(
-        Path(snakemake.input.manifest),
+        manifest,
         params.tracks,
         params.videos,
-        Path(snakemake.input.real[0]).parent,
+        data,
         params.figure.target,
         params.motions,
         params.length_s,

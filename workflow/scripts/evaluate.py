@@ -4,16 +4,23 @@ hand_over()
 
 from pathlib import Path
 
+from talkmotion.protocols.folds import Protocol
 from talkmotion.stages import evaluate
 from talkmotion.stages.job import job
+from talkmotion.stages.takes import FoldFiles
 
 with job(snakemake.log[0], label=snakemake.wildcards.run):
-    evaluate.run(
-        [Path(model) for model in snakemake.input.models],
+    manifest = Path(snakemake.input.manifest)
+    results = manifest.parents[1]
+    evaluate.run_folds(
+        [
+            FoldFiles(list(map(Path, own)), place.data(results), place.manifest(results), place)
+            for place, own in snakemake.params.models.items()
+        ],
         snakemake.params.measures,
-        Path(snakemake.input.data[0]).parent,
         **snakemake.params.settings,
         scores_path=Path(snakemake.output.scores),
         motion_path=Path(snakemake.output.motion),
-        manifest=Path(snakemake.input.manifest),
+        shown=Protocol.load(manifest).shown,
+        takes_folder=Path(snakemake.output.takes),
     )

@@ -9,10 +9,10 @@ from talkmotion.stages.job import job
 from talkmotion.storage import load_json
 
 with job(snakemake.log[0]):
-    features.run(
+    features.measure(
         snakemake.wildcards.name,
         Path(snakemake.input.manifest),
         snakemake.params.tracks,
-        Path(snakemake.output[0]).parent,
+        Path(snakemake.output[0]),
         all(load_json(Path(path), "encoder")["present"] for path in snakemake.input.encoder),
     )

@@ -8,5 +8,5 @@ from talkmotion.stages import targets
 from talkmotion.stages.job import job
 
 with job(snakemake.log[0]):
-    manifest, folder = Path(snakemake.input.manifest), Path(snakemake.output[0]).parent
-    targets.run(snakemake.wildcards.name, manifest, snakemake.params.tracks, folder)
+    manifest, output = Path(snakemake.input.manifest), Path(snakemake.output[0])
+    targets.measure(snakemake.wildcards.name, manifest, snakemake.params.tracks, output)

@@ -1,14 +1,16 @@
 from pathlib import Path
 
+from talkmotion.protocols.folds import shown_files
 from talkmotion.stages import video
 from talkmotion.stages.job import job
 
 with job(snakemake.log[0]):
+    manifest, data = shown_files(Path(snakemake.input.manifest))
     video.run(
         Path(snakemake.input.motion),
-        Path(snakemake.input.manifest),
+        manifest,
         snakemake.params.tracks,
-        Path(snakemake.input.real[0]).parent,
+        data,
         snakemake.params.length_s,
         Path(snakemake.output[0]),
     )

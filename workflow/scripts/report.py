@@ -1,5 +1,6 @@
 from pathlib import Path
 
+from talkmotion.protocols.folds import shown_files
 from talkmotion.report.figures import RunFiles
 from talkmotion.report.results import Results
 from talkmotion.stages import report
@@ -7,13 +8,17 @@ from talkmotion.stages.job import job
 from talkmotion.study.scenes import Scenes
 
 with job(snakemake.log[0]):
-    params, data = snakemake.params, Path(snakemake.input.real[0]).parent
+    params, manifest = snakemake.params, Path(snakemake.input.manifest)
+    results = Results.load(manifest, params.settings["preset"], params.scores)
+    shown, data = shown_files(manifest)
+    histories = {run: Path(own[results.protocol.shown]) for run, own in params.histories.items()}
     report.run(
         params.settings,
         params.plan,
-        Results.load(Path(snakemake.input.manifest), params.settings["preset"], params.scores),
-        RunFiles(params.histories, params.motions, params.videos, data, params.drawn),
+        results,
+        RunFiles(histories, params.motions, params.videos, data, params.drawn, params.curves),
         next(map(Path, snakemake.input.tracker_error), None),
-        Path(snakemake.output[0]),
-        Scenes(Path(snakemake.input.manifest), params.tracks, data, params.studied),
+        Path(snakemake.output.page),
+        Scenes(shown, params.tracks, data, params.studied),
+        Path(snakemake.output.methods),
     )

@@ -9,9 +9,9 @@ import scipy
 from talkmotion.animate.voices import Voice
 from talkmotion.arrays import Frames
 from talkmotion.clock import FRAME_RATE_HZ, HOP_SAMPLES, frame_count
-from talkmotion.corpus.standardise import TYPICAL_SPEECH, scaling_to, sums_of
 from talkmotion.models.trained import Trained
 from talkmotion.progress import with_progress
+from talkmotion.protocols.standardise import TYPICAL_SPEECH, scaling_to, sums_of
 from talkmotion.speech.analysis import analyse
 from talkmotion.speech.feature_sets import extract
 

@@ -1,5 +1,6 @@
 """From a run's name, or a file's, to a model file."""
 
+import glob
 import logging
 from pathlib import Path
 
@@ -28,7 +29,7 @@ def ready_made() -> Path:
 
 
 def find_model(name: str | Path, workdir: Path) -> Path:
-    """If a run was trained with several seeds, the first is used."""
+    """If a run was trained with several seeds, or in several folds, the first is used."""
     if isinstance(name, Path) or Path(name).suffix or len(Path(name).parts) != 1:
         if not Path(name).is_file():
             raise TalkmotionError(f"{name}: no such model file. Check the path.")
@@ -40,6 +41,10 @@ def find_model(name: str | Path, workdir: Path) -> Path:
         return trained[name]
     if (home := _home(name)) in trained:
         return trained[home]
+    if own := sorted(runs.glob(f"{glob.escape(home or name)}/*/seed*/model.npz")):
+        raise TalkmotionError(
+            f'{runs}: each speaker has their own "{name}". Name the file of one, such as {own[0]}.'
+        )
     if home is None:
         raise unknown("model", name, sorted({*trained, READY_MADE}), str(runs))
     raise TalkmotionError(

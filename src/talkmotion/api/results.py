@@ -1,7 +1,7 @@
 """Reads what a run left under results/. Nothing here writes, or runs a plugin."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, fields
 from functools import cached_property
 from pathlib import Path
@@ -9,18 +9,21 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from talkmotion.api.folds import FoldData, current_dataset, read_fold
 from talkmotion.arrays import Frames
 from talkmotion.clock import FRAME_RATE_HZ
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.manifest import Clip, Corpus, Rejection
-from talkmotion.corpus.predictions import load_motion
+from talkmotion.corpus.predictions import load_motion, predicted_clips, take_path
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import HEAD, REAL
 from talkmotion.motion import track_files
 from talkmotion.motion.about import load_about
 from talkmotion.motion.conversions import can_convert, convert
 from talkmotion.motion.track import Track
+from talkmotion.protocols.dataset import dataset_path
+from talkmotion.protocols.folds import Fold, Protocol
 from talkmotion.schema import unknown
+from talkmotion.targets.head import TARGETS
 
 _ANGLES, _PLACES = ["pitch_deg", "yaw_deg", "roll_deg"], ["x_mm", "y_mm", "z_mm"]
 _SOURCE_FIELDS = (
@@ -31,6 +34,8 @@ _NUMBERS = frozenset(
     {
         *("value", "chance", "published", "difference", "detectable", "clips", "seeds", "units"),
         *("ci_low", "ci_high", "beyond_chance", "beyond_ci_low", "beyond_ci_high"),
+        *("p_value", "p_corrected", "folds", "minutes", "same_as"),
+        *("published_difference", "gap_difference", "gap_ci_low", "gap_ci_high"),
     }
 )
 _YES_OR_NO = frozenset({"run_beats_chance", "published_claim"})
@@ -54,6 +59,7 @@ class RunResults:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._corpus = Corpus.load(folder / "corpus/corpus.json")
+        self._protocol = Protocol.load(folder / "corpus/corpus.json")
 
     @property
     def synthetic(self) -> bool:
@@ -75,7 +81,8 @@ class RunResults:
     def clips(self) -> pd.DataFrame:
         table = _records(self._corpus.clips, Clip).rename(columns={"name": "clip"})
         speakers = [self._corpus.recordings[clip.source].speaker for clip in self._corpus.clips]
-        return table.assign(speaker=speakers)
+        tested = {name: place.number or 1 for name, place in self._protocol.tested_in().items()}
+        return table.assign(speaker=speakers, fold=table["clip"].map(tested).astype("Int64"))
 
     @cached_property
     def rejected(self) -> pd.DataFrame:
@@ -121,41 +128,69 @@ class RunResults:
         columns |= dict(zip(_ANGLES + _PLACES, pose.T, strict=True))
         return pd.DataFrame({"source": source, **columns})
 
-    def prediction(self, run: str, target: str = HEAD) -> pd.DataFrame:
-        """A row for each 10 ms of the test clips, from the run's first seed.
+    def folds(
+        self, features: str, target: str = HEAD, standardised: bool = False
+    ) -> Iterator[FoldData]:
+        """Each fold's clips with their features and motion, read one fold at a time.
 
-        It has no rows if the run does not predict the target.
+        They are as measured; or, if `standardised`, scaled by speaker as the runs here see them.
+        """
+        for fold in (fold for fold in self._protocol.folds if fold.test):
+            yield read_fold(self.folder, fold, features, target, standardised)
+
+    def prediction(self, run: str, target: str = HEAD, take: int | None = 0) -> pd.DataFrame:
+        """A row for each 10 ms of the test clips of all folds. The head is about each clip's mean.
+
+        A run has a take for each seed, or several if it samples, and its scores are their means.
+        `take` counts from 0, and None gives all. There are no rows if the run lacks the target.
         """
         if run not in self.runs:
             raise unknown("run", run, self.runs, str(self.folder))
-        clips, motion = self._corpus.split("test"), self._motion(run, target)
+        parts = []
+        for index, fold in enumerate(self._protocol.folds):
+            takes = self._takes(run, index)
+            if take is not None and takes and take not in takes:
+                raise TalkmotionError(f'"{run}" has the takes 0 to {max(takes)}. Name one of them.')
+            for number in (number for number in takes if take in (None, number)):
+                own = self._predicted(run, target, fold, takes[number])
+                parts += [part.assign(fold=fold.place.number or 1, take=number) for part in own]
+        first, last = ["run", "clip", "time_s"], ["fold", "take"]
+        table = _stacked(parts, "clip") if parts else pd.DataFrame(columns=first + last)
+        values = [name for name in table if name not in first + last]
+        return table.assign(run=run)[first + values + last]
+
+    def _takes(self, run: str, index: int) -> dict[int, Path]:
+        folder = self.folder / "runs" / run
+        files = {0: folder / "motion.npz"}
+        if self._protocol.folds[index].place != self._protocol.shown and run != REAL:
+            files = {}
+        while run != REAL and (path := take_path(folder / "takes", index, len(files))).is_file():
+            files[len(files)] = path
+        return files
+
+    def _predicted(self, run: str, target: str, fold: Fold, path: Path) -> Iterator[pd.DataFrame]:
+        data = fold.place.data(self.folder)
+        if run == REAL:
+            is_made = dataset_path(data, target, "test").is_file()
+            motion = current_dataset(self.folder, fold, target, "test").clips if is_made else []
+        else:
+            motion = _motion(path, target)
+        clips = fold.view(self._corpus).split("test")
         made = [(clip, frames) for clip, frames in zip(clips, motion, strict=False) if len(frames)]
-        lengths = [clip.frames.stop - clip.frames.start for clip, _ in made]
-        if motion and (len(motion) != len(clips) or lengths != [len(m) for _, m in made]):
+        fits = [clip.frames.stop - clip.frames.start == len(frames) for clip, frames in made]
+        names = None if run == REAL else predicted_clips(path)
+        if motion and not (len(motion) == len(clips) and all(fits) and names in (None, fold.test)):
             raise TalkmotionError(
                 f'{self.folder}: "{run}" was scored on an earlier corpus. Run it again, or remove '
                 "its folder under runs/."
             )
-        channels = _ANGLES if target == HEAD else load_about(self.folder / "data", target).channels
-        parts = [
-            pd.DataFrame(frames, columns=channels or None).assign(
-                clip=clip.name, time_s=(clip.frames.start + np.arange(len(frames))) / FRAME_RATE_HZ
-            )
-            for clip, frames in made
-        ]
-        table = _stacked(parts, "clip") if parts else pd.DataFrame(columns=["clip", "time_s"])
-        values = [name for name in table if name not in ("clip", "time_s")]
-        return table.assign(run=run)[["run", "clip", "time_s", *values]]
-
-    def _motion(self, run: str, target: str) -> list[Frames]:
-        if run == REAL:
-            path = dataset_path(self.folder / "data", target, "test")
-            return load_clips(path) if path.is_file() else []
-        outputs = load_motion(self.folder / "runs" / run / "motion.npz")
-        if target == HEAD:
-            return outputs.get("prediction", [])
-        own = next((name for name in outputs if can_convert(name, target)), None)
-        return [convert(clip, own, target) for clip in outputs[own]] if own else []
+        channels = _ANGLES if target == HEAD else load_about(data, target).channels
+        for clip, frames in made:
+            if target in TARGETS:
+                frames = frames - frames.mean(axis=0, dtype=float).astype(frames.dtype)
+            times_s = (clip.frames.start + np.arange(len(frames))) / FRAME_RATE_HZ
+            table = pd.DataFrame(frames, columns=channels or None)
+            yield table.assign(clip=clip.name, time_s=times_s)
 
     def _tsv(self, name: str) -> pd.DataFrame:
         if not (path := self.folder / name).is_file():
@@ -170,6 +205,14 @@ class RunResults:
             else:
                 table[column] = table[column].str.replace(_GUARDED, "", regex=True)
         return table
+
+
+def _motion(path: Path, target: str) -> list[Frames]:
+    outputs = load_motion(path)
+    if target == HEAD:
+        return outputs.get("prediction", [])
+    own = next((name for name in outputs if can_convert(name, target)), None)
+    return [convert(clip, own, target) for clip in outputs[own]] if own else []
 
 
 def _records(rows: Sequence[Clip | Rejection], kind: type[Clip | Rejection]) -> pd.DataFrame:

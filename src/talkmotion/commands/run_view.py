@@ -16,6 +16,7 @@ _STAGES = {
     "corpus": "Corpus",
     "align": "Phones",
     "features": "Features",
+    "folds": "Features",
     "train": "Training",
     "ready_made": "Training",
     "evaluate": "Scoring",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from talkmotion.config import load_config, own_layers
 from talkmotion.errors import TalkmotionError
-from talkmotion.tsv import Cell, write_tsv, yes_or_no
+from talkmotion.tsv import Cell, p_cell, write_tsv, yes_or_no
 
 if TYPE_CHECKING:
     from talkmotion.stages.outside import Outcome
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 _COLUMNS = (
     *("target", "metric", "value", "ci_low", "ci_high", "chance", "beats_chance"),
     *("clips", "seeds", "units", "unit", "against", "against_value", "verdict", "provisional"),
-    "corpus",
+    *("corpus", "p_value"),
 )
 _VERDICTS = {"holds": "better", "reversed": "worse", "inconclusive": "inconclusive"}
 
@@ -53,7 +53,7 @@ def run(options: argparse.Namespace) -> int:
     outcomes = outside.judge(results, folders, pairings, options.against)
     kind = "synthetic" if outside.load_corpus(results).synthetic else "recorded"
     if options.output:
-        write_tsv(options.output, _COLUMNS, ([*_row(o, options.against), kind] for o in outcomes))
+        write_tsv(options.output, _COLUMNS, (_row(o, options.against, kind) for o in outcomes))
     first = outcomes[0].score
     print(
         f"{counted(first.clips, f'{kind} test clip')}. The intervals rest on "
@@ -65,13 +65,16 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _row(outcome: "Outcome", against: str) -> list[Cell]:
+def _row(outcome: "Outcome", against: str, kind: str) -> list[Cell]:
+    from talkmotion.evaluation.verdicts import against_chance
+
     own, found = outcome.score, outcome.comparison
     return [
         *(outcome.measure.target, outcome.measure.name, own.value, *own.interval, own.chance),
         *(yes_or_no(outcome.beats_chance), own.clips, own.seeds, own.units, own.unit),
         *(against, outcome.rival.value if outcome.rival else None),
         *((_VERDICTS[found.verdict], ", ".join(found.provisional)) if found else ("", "")),
+        *(kind, p_cell(against_chance(own).p_value)),
     ]
 
 

@@ -42,6 +42,7 @@ class Clip:
     start_s: float
     end_s: float
     split: str
+    """Its part in one fold. Empty until a protocol has divided the corpus."""
     face_only: str = ""
     """Why the clip has no head motion. Empty if it serves every target."""
 
@@ -70,7 +71,7 @@ class Corpus:
     rejected: list[Rejection]
     blocked: list[str]
     moved: list[str]
-    """See `split.Division` for these two."""
+    """See `protocols.blocks.Division` for these two."""
     synthetic: bool
     stamp: str
     """Changes whenever a track does, even if every span stays the same."""
@@ -79,6 +80,8 @@ class Corpus:
     split_by: str = "source"
     standardised: bool = False
     """Its datasets say how to bring each speaker to the typical one."""
+    twins: list[list[str]] = field(default_factory=list)
+    """Pairs of sources whose clips share sound, because the user insisted on keeping both."""
 
     def speaker(self, clip: Clip) -> str:
         """Empty if nobody is named."""
@@ -122,7 +125,10 @@ class Corpus:
         return kept_s
 
     def save(self, path: Path) -> None:
-        save_json(path, "corpus", asdict(self))
+        content = asdict(self)
+        if not self.twins:
+            del content["twins"]
+        save_json(path, "corpus", content)
 
     @classmethod
     def load(cls, path: Path) -> "Corpus":

@@ -1,10 +1,13 @@
 """Keep each stretch of speech once, so that it cannot be both learned from and tested on."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import product
 
 from talkmotion.corpus.duplicates import Duplicate
 from talkmotion.corpus.manifest import Rejection
 from talkmotion.source import Span
+
+_ROUNDING_S = 0.05
 
 
 def drop_repeats(
@@ -37,6 +40,20 @@ def drop_held(
     """The kept spans without the sound that is in the `held` spans of another source."""
     sides = [((d.first, d.first_span), (d.second, d.second_span)) for d in duplicates]
     return _given_up(kept, held, [*sides, *((b, a) for a, b in sides)], min_clip_s, insisted)
+
+
+def still_shared(
+    kept: Mapping[str, Sequence[Span]], duplicates: Iterable[Duplicate]
+) -> list[list[str]]:
+    """The pairs of sources that both keep some of the sound that they share."""
+    pairs = set()
+    for twin in duplicates:
+        shift_s = twin.second_span[0] - twin.first_span[0]
+        shifted = [(start - shift_s, end - shift_s) for start, end in kept[twin.second]]
+        for spans in product([twin.first_span], kept[twin.first], shifted):
+            if min(end for _, end in spans) - max(start for start, _ in spans) > _ROUNDING_S:
+                pairs.add((twin.first, twin.second))
+    return sorted(map(list, pairs))
 
 
 def _given_up(

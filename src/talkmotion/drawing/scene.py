@@ -10,11 +10,11 @@ from PIL import Image, ImageDraw, ImageFont
 
 from talkmotion.arrays import Array, Frames, Samples
 from talkmotion.clock import FRAME_RATE_HZ
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.manifest import Clip, Corpus
 from talkmotion.corpus.predictions import load_predictions
 from talkmotion.corpus.sound import clip_speech
 from talkmotion.motion.about import About, load_about
+from talkmotion.protocols.dataset import dataset_path, load_clips
 
 FPS = 25
 

@@ -42,6 +42,26 @@ def collect_clip_cca(pair: Pair) -> Array:
     return np.array([canonical_pair(pair.x, pair.y)[0], 1])
 
 
+def collect_utterance_cca(length_frames: int, pair: Pair) -> Array:
+    """The CCA fitted inside each utterance, and its weight, both summed over the clip.
+
+    Utterances overlap as little as they must to cover the clip. A shorter clip is one utterance.
+    """
+    # They stay as they are when a block is left out, and lose the weight of its frames.
+    spoken = pair.counted if pair.omitted is None else pair.counted | pair.omitted
+    x, y, kept = pair.predicted[spoken].astype(float), pair.real[spoken], pair.counted[spoken]
+    if len(x) < _FEWEST_FRAMES:
+        return np.zeros(2)
+    length = min(length_frames, len(x))
+    starts = np.linspace(0, len(x) - length, -(-len(x) // length)).round().astype(int)
+    totals = np.zeros(2)
+    for own in (slice(start, start + length) for start in starts):
+        # Taking off the first frame makes a constant exactly zero, whatever the rounding.
+        r = canonical_pair(x[own] - x[own][0], y[own].astype(float))[0]
+        totals += kept[own].mean() * np.array([r, 1])
+    return totals * len(x) / len(starts)
+
+
 def collect_matches(pair: Pair) -> Array:
     return np.array([(pair.predicted == pair.real)[pair.counted].sum(), pair.counted.sum()])
 

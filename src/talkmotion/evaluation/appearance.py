@@ -39,6 +39,7 @@ def _rmse(parameters: str, basis: str | None) -> Metric:
         agreement.average,
         (0, inf),
         sign=-1,
+        own_unit=True,
     )
 
 
@@ -52,5 +53,6 @@ METRICS: dict[str, Metric] = {
         _collect_frame_corr,
         agreement.average,
         (-1, 1),
+        uncentred=True,
     ),
 }

@@ -87,6 +87,7 @@ METRICS: dict[str, Metric] = {
         agreement.average,
         (0, 5),
         applies=_lacks_no_lip,
+        uncentred=True,
     ),
     "obj_controls": Metric(
         "Obj of a mouth that Tang and Hou's controls alone drive: the jaw's angle and the lips' "
@@ -95,5 +96,6 @@ METRICS: dict[str, Metric] = {
         agreement.average,
         (0, 5),
         applies=_lacks_no_lip,
+        uncentred=True,
     ),
 }

@@ -21,6 +21,15 @@ class Metric:
     """False for a comparison of distributions, which is the same against any clip's motion."""
     applies: Callable[[About], bool] = lambda about: True
     """False on a corpus that lacks what it measures."""
+    uncentred: bool = False
+    """It compares the values as they are, so a face's shape counts as well as its motion."""
+    own_unit: bool = False
+    """Its unit differs from corpus to corpus, so only a ratio compares with a paper's."""
+
+    @property
+    def is_error(self) -> bool:
+        """If so, having the speaker's shape or range is a gain even if nothing moves in time."""
+        return self.sign < 0 or self.uncentred
 
     @property
     def needs_directions(self) -> bool:

@@ -1,8 +1,8 @@
-"""How far a score may lie from its true value, by the luck of the test set and of the seeds."""
+"""How far a score may lie from its true value, by the luck of test clips, seeds and folds."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -27,14 +27,19 @@ class Luck:
     unit_freedom: float
     of_seeds: tuple[Array, ...] = ()
     """For each side of a difference that has several seeds, a part for each of them."""
+    by_fold: Array | None = None
+    """(units, folds) the parts of each unit's clips in each fold. None with a single fold."""
+    of_pairings: Array | None = None
+    """With folds: parts of the variance that the score has against unrelated motion, if known."""
 
     @classmethod
     def of(cls, units: Array, left_out: Array, freedom: float, by_seed: Array) -> "Luck":
         """From the score with each unit left out in turn (the jackknife), and each seed's score."""
-        order, count, seeds = np.argsort(units), len(units), len(by_seed)
-        of_units = (left_out.mean() - left_out[order]) * np.sqrt((count - 1) / count)
+        order, seeds = np.argsort(units), len(by_seed)
         of_seeds = (by_seed - by_seed.mean()) / np.sqrt(max(seeds * (seeds - 1), 1))
-        return cls(units[order], of_units, freedom, (of_seeds,) if seeds > 1 else ())
+        return cls(
+            units[order], jackknife(left_out)[order], freedom, (of_seeds,) if seeds > 1 else ()
+        )
 
     @classmethod
     def mean(cls, runs: Sequence["Luck"]) -> "Luck":
@@ -43,23 +48,26 @@ class Luck:
         for parts in (parts for run in runs for parts in run.of_seeds):
             by_count[len(parts)].append(parts)
         of_seeds = tuple(np.sum(alike, axis=0) / len(runs) for alike in by_count.values())
-        return cls(*_weighted(runs, [1 / len(runs)] * len(runs)), of_seeds)
+        return replace(_weighted(runs, [1 / len(runs)] * len(runs)), of_seeds=of_seeds)
 
     def __sub__(self, other: "Luck") -> "Luck":
-        return Luck(*_weighted([self, other], [1, -1]), self.of_seeds + other.of_seeds)
+        return replace(_weighted([self, other], [1, -1]), of_seeds=self.of_seeds + other.of_seeds)
+
+    def __mul__(self, factor: float) -> "Luck":
+        of_seeds = tuple(factor * parts for parts in self.of_seeds)
+        return replace(_weighted([self], [factor]), of_seeds=of_seeds)
 
     @property
     def error(self) -> float:
         """The standard error. NaN with a single unit."""
-        return float(np.sqrt(self._variances().sum())) if self.unit_freedom > 0 else np.nan
+        return float(np.sqrt(self._variances()[0].sum())) if self.unit_freedom > 0 else np.nan
 
     @property
     def freedom(self) -> float:
         """Welch and Satterthwaite's degrees of freedom: three seeds bring two, not hundreds."""
-        variances = self._variances()
+        variances, each = self._variances()
         if not (self.unit_freedom > 0 and variances.sum() > 0):
             return max(self.unit_freedom, 1)
-        each = [self.unit_freedom, *(len(parts) - 1 for parts in self.of_seeds)]
         return float(1 / (np.square(variances / variances.sum()) / each).sum())
 
     def margin(self, level: float = LEVEL) -> float:
@@ -78,14 +86,43 @@ class Luck:
         """The true effect whose interval would exclude zero in `POWER` of the trials."""
         return self.margin() + float(stdtrit(self.freedom, POWER) * self.error)
 
-    def _variances(self) -> Array:
-        return np.array([np.square(parts).sum() for parts in (self.of_units, *self.of_seeds)])
+    def _variances(self) -> tuple[Array, Array]:
+        """The variance of each kind of luck, and its degrees of freedom."""
+        of_units = np.square(self.of_units).sum()
+        kinds = [(np.square(parts).sum(), len(parts) - 1) for parts in self.of_seeds]
+        if self.by_fold is not None:
+            # Each fold learns from the others' test clips, so a likeness that two folds have by
+            # luck is counted twice. That adds at most the variance against unrelated motion, and
+            # at most doubles that of the units.
+            twice = np.inf if self.of_pairings is None else np.square(self.of_pairings).sum()
+            of_units += min(twice, of_units)
+        if self.by_fold is not None and (folds := self.by_fold.shape[1]) > 1:
+            # Each fold has a seed of its own. That shows where folds differ more than their units.
+            between = np.square(self.by_fold.sum(axis=0)).sum() * folds / (folds - 1)
+            kinds.append((max(between - np.square(self.by_fold).sum(), 0), folds - 1))
+        variances, each = np.array([(of_units, self.unit_freedom), *kinds]).T
+        return variances, each
 
 
-def _weighted(runs: Sequence[Luck], weights: Sequence[float]) -> tuple[Array, Array, float]:
-    """A run may lack a unit, as one of the face does where no face was seen."""
+def jackknife(left_out: Array) -> Array:
+    """Each unit's part of the standard error, from the score with that unit left out."""
+    return (left_out.mean() - left_out) * np.sqrt((len(left_out) - 1) / len(left_out))
+
+
+def _weighted(runs: Sequence[Luck], weights: Sequence[float]) -> Luck:
+    """The sum without its seeds. A run may lack a unit, as one of the face does without a face."""
     units = np.unique(np.concatenate([run.units for run in runs]))
-    parts = np.zeros(len(units))
+    folds = max((-1 if run.by_fold is None else run.by_fold.shape[1]) for run in runs)
+    parts, by_fold = np.zeros(len(units)), np.zeros((len(units), max(folds, 0)))
     for run, weight in zip(runs, weights, strict=True):
-        parts[np.searchsorted(units, run.units)] += weight * run.of_units
-    return units, parts, min(run.unit_freedom for run in runs)
+        rows = np.searchsorted(units, run.units)
+        parts[rows] += weight * run.of_units
+        if run.by_fold is not None:
+            by_fold[rows, : run.by_fold.shape[1]] += weight * run.by_fold
+    pairings = [run.of_pairings for run in runs if run.of_pairings is not None]
+    are_known = len(pairings) == len(runs) and len(set(map(len, pairings))) == 1
+    return Luck(
+        *(units, parts, min(run.unit_freedom for run in runs), ()),
+        by_fold if folds >= 0 else None,
+        np.asarray(weights) @ np.array(pairings) if are_known else None,
+    )

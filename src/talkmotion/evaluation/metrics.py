@@ -1,9 +1,11 @@
 """The named metrics."""
 
 from collections.abc import Callable
+from functools import partial
 from math import inf
 
 from talkmotion.arrays import Array
+from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.evaluation import agreement, appearance, articulation, expression, realism
 from talkmotion.evaluation.base import Metric
 from talkmotion.evaluation.pairs import Pair
@@ -103,6 +105,23 @@ METRICS: dict[str, Metric] = {
         sign=-1,
     ),
 }
+
+UTTERANCE_S = 7
+"""The length at which white noise gets the CCA of Ding et al.'s (2014) random motion, 0.094."""
+UTTERANCE_METRICS = {
+    length_s: "utterance_cca" if length_s == UTTERANCE_S else f"utterance_cca_{length_s}s"
+    for length_s in (2, 4, UTTERANCE_S, 10, 20)
+}
+
+for _length_s, _name in UTTERANCE_METRICS.items():
+    METRICS[_name] = Metric(
+        f"Canonical correlation fitted inside each utterance of {_length_s} s, or inside a shorter "
+        "clip, and averaged. The shorter and the smoother two curves are, the higher they score by "
+        "chance.",
+        partial(agreement.collect_utterance_cca, _length_s * FRAME_RATE_HZ),
+        agreement.average,
+        (0, 1),
+    )
 
 for _index, _name in enumerate(AXES):
     METRICS[f"r_{_name}"] = Metric(

@@ -32,6 +32,8 @@ class Pair:
     speaker: str = ""
     omitted: Mask | None = None
     """Frames that `without` took from the counted ones."""
+    fold: int = 0
+    """The number of the fold that predicted it, from 1; or 0 where there is only one."""
 
     @cached_property
     def x(self) -> Frames:
@@ -100,11 +102,21 @@ def mismatched(units: Sequence[Pair], rounds: int, seed: int) -> Iterator[list[P
         ]
 
 
-def _shifted(units: Sequence[Pair], rounds: int) -> Iterator[list[Pair]]:
+def mismatched_part(units: Sequence[Pair], rounds: int, seed: int) -> Iterator[list[Pair]]:
+    """As `mismatched`, for one fold's or one speaker's clips, which may be a single short one."""
+    if units[2:]:
+        return mismatched(units, rounds, seed)
+    step = sum(len(unit.real) for unit in units) // _FEWEST_SHIFTS
+    return _shifted(units, rounds, max(min(step, SHORTEST_PIECE_FRAMES), 1))
+
+
+def _shifted(
+    units: Sequence[Pair], rounds: int, step: int = SHORTEST_PIECE_FRAMES
+) -> Iterator[list[Pair]]:
     ends = np.cumsum([len(unit.real) for unit in units])
     motion = np.concatenate([unit.real for unit in units])
     beats = np.concatenate([unit.speech_beats for unit in units])
-    count = min(rounds + 1, ends[-1] // SHORTEST_PIECE_FRAMES)
+    count = min(rounds + 1, ends[-1] // step)
     for shift in np.arange(1, count) * ends[-1] // count:
         met = (np.split(np.roll(frames, shift, axis=0), ends[:-1]) for frames in (motion, beats))
         yield [

@@ -1,7 +1,6 @@
 """A score with its chance level, and with all that luck may have added to either."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,23 +8,26 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from talkmotion.arrays import Array
-from talkmotion.evaluation.luck import LEVEL, Luck
+from talkmotion.clock import FRAME_RATE_HZ
+from talkmotion.evaluation.luck import LEVEL, Luck, jackknife
 from talkmotion.evaluation.metrics import METRICS
-from talkmotion.evaluation.pairs import Pair, mismatched
+from talkmotion.evaluation.pairs import Pair
+from talkmotion.evaluation.tally import Sums, Tally
 from talkmotion.evaluation.units import (
     SOURCE,
-    Units,
     grouped,
     independent_units,
     units_for_chance,
+    within_folds,
 )
 from talkmotion.storage import load_arrays, save_arrays
 
-# Every run meets the same wrong clips, which keeps comparisons between runs paired.
-_PAIRING_SEED = 0
-_FIELDS = ("metric", "value", "chance", "clips", "seeds", "unit", "chance_unit", "by_speaker")
-
-Collect = Callable[[Pair], Array]
+_FIELDS = (
+    *("metric", "value", "chance", "clips", "seeds", "unit", "chance_unit", "by_speaker"),
+    *("seconds", "sources"),
+)
+_OF_FOLDS = ("by_fold", "of_pairings")
+_FEWEST_PAIRINGS_FOR_SPREAD = 3
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,9 @@ class Score:
     """Each named speaker's value, chance level and number of clips."""
     seeded: bool = True
     """False for a run that no seed changes."""
+    seconds: float = 0.0
+    sources: int = 0
+    """How long the clips last, and how many sources they are of. Zero in a file of 0.4.0."""
 
     def luck(self, of: str = "value") -> Luck:
         """Of the "value"; of its "excess" over chance; or of that excess in the chance "test"."""
@@ -87,109 +92,81 @@ def score(
 
     The value is that of the whole clips, however they are divided for the interval.
     """
-    clips, seeds = takes[0], seeds or len(takes)
-    units = independent_units(clips), units_for_chance(clips)
-    speakers = {k: v for k, v in grouped([clip.speaker for clip in clips]).items() if k}
-    paired = [name for name in metrics if METRICS[name].paired]
-    right, wrong = [], []
-    for take in takes:
-        right.append(_tally([take], metrics, units, speakers))
-        wrong.append(_tally(mismatched(take, pairings, _PAIRING_SEED), paired, units, speakers))
+    scorer = Scorer(takes[0], metrics, pairings)
+    for take, pairs in enumerate(takes):
+        for places in grouped([str(pair.fold) for pair in pairs]).values():
+            scorer.add(take, places, [pairs[place] for place in places])
+    return scorer.scores(resamples, seeds or len(takes))
 
-    def luck_of(tally: _Tally, level: int) -> Luck:
-        # The takes of a single seed still show the luck of sampling.
-        by_seed = tally.whole.reshape(seeds if seeds > 1 else len(takes), -1).mean(axis=1)
-        own = units[level]
-        return Luck.of(own.numbers, tally.left_out[level], len(own.names) - 1, by_seed)
 
-    scores = {}
-    for name in metrics:
-        value = _Tally.joined([found[name] for found in right])
-        chance = value
-        if name in paired:
-            chance = _Tally.joined([f[name] for f in wrong]) if wrong[0] else value.unknown()
+class Scorer:
+    """Takes one fold's predictions at a time and keeps only their sums, so no memory piles up."""
+
+    def __init__(self, clips: Sequence[Pair], metrics: Sequence[str], pairings: int) -> None:
+        """Of the `clips` of all folds, only the lengths, the origins and the folds are read."""
+        self._clips, self._metrics, self._pairings = clips, metrics, pairings
+        self._levels = [independent_units(clips), units_for_chance(clips)]
+        self._speakers = {k: v for k, v in grouped([clip.speaker for clip in clips]).items() if k}
+        self._cells: Array | None = None
+        if clips[0].fold:
+            parts, self._cells = within_folds(self._levels[0], clips)
+            self._levels.append(parts)
+        self._takes: dict[int, Sums] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._takes)
+
+    def add(self, take: int, places: Sequence[int], pairs: Sequence[Pair]) -> None:
+        """One take of one fold's clips, which have these `places` among all."""
+        if take not in self._takes:
+            self._takes[take] = Sums(len(self._clips), self._levels, self._metrics, self._pairings)
+        self._takes[take].add(places, pairs)
+
+    def scores(self, resamples: int, seeds: int) -> dict[str, Score]:
+        """By metric. Each fold has had so many `seeds`, with equally many takes in a row."""
+        return {name: self._score(name, resamples, seeds) for name in self._metrics}
+
+    def _score(self, name: str, resamples: int, seeds: int) -> Score:
+        takes, speakers = list(self._takes.values()), self._speakers.values()
+        chance = value = Tally.joined([take.value(name, speakers) for take in takes])
+        of_pairings = None
+        if METRICS[name].paired:
+            wrong = [met for take in takes if (met := take.chance(name, speakers))]
+            chance = Tally.joined(wrong) if wrong else value.unknown()
+            if wrong and self._cells is not None and self._pairings >= _FEWEST_PAIRINGS_FOR_SPREAD:
+                of_pairings = np.mean([take.of_pairings(name) for take in takes], axis=0)
         excess = value - chance
-        lucks = {"value": luck_of(value, 0), "excess": luck_of(excess, 0)}
-        own = zip(speakers.items(), value.by_speaker, chance.by_speaker, strict=True)
-        scores[name] = Score(
-            *(name, float(value.whole.mean()), float(chance.whole.mean()), len(clips), seeds),
+        lucks = {
+            "value": self._luck(value, 0, seeds, of_pairings),
+            "excess": self._luck(excess, 0, seeds, of_pairings),
+            "test": self._luck(excess, 1, seeds),
+        }
+        own = zip(self._speakers.items(), value.by_speaker, chance.by_speaker, strict=True)
+        return Score(
+            *(name, float(value.whole.mean()), float(chance.whole.mean()), len(self._clips)),
+            seeds=seeds * len({clip.fold for clip in self._clips}),
             errors=_draws(lucks["value"], resamples, value.whole),
-            chance_errors=_draws(luck_of(chance, 0), resamples, chance.whole),
-            lucks=lucks | {"test": luck_of(excess, 1)},
-            unit=units[0].kind,
-            chance_unit=units[1].kind,
+            chance_errors=_draws(self._luck(chance, 0, seeds), resamples, chance.whole),
+            lucks=lucks,
+            unit=self._levels[0].kind,
+            chance_unit=self._levels[1].kind,
             by_speaker={who: [float(v), float(c), len(at)] for (who, at), v, c in own},
-        )
-    return scores
-
-
-@dataclass(frozen=True)
-class _Tally:
-    """One metric: for each take, without each unit of either kind, and for each speaker."""
-
-    whole: Array
-    left_out: list[Array]
-    by_speaker: Array
-
-    @classmethod
-    def joined(cls, takes: Sequence["_Tally"]) -> "_Tally":
-        levels = zip(*(take.left_out for take in takes), strict=True)
-        return cls(
-            np.hstack([take.whole for take in takes]),
-            [np.mean(level, axis=0) for level in levels],
-            np.mean([take.by_speaker for take in takes], axis=0),
+            seconds=sum(len(clip.real) for clip in self._clips) / FRAME_RATE_HZ,
+            sources=len({clip.source for clip in self._clips}),
         )
 
-    def unknown(self) -> "_Tally":
-        left_out = [level * np.nan for level in self.left_out]
-        return _Tally(self.whole * np.nan, left_out, self.by_speaker * np.nan)
-
-    def __sub__(self, other: "_Tally") -> "_Tally":
-        left_out = [a - b for a, b in zip(self.left_out, other.left_out, strict=True)]
-        return _Tally(self.whole - other.whole, left_out, self.by_speaker - other.by_speaker)
-
-
-def _tally(
-    rounds: Iterable[Sequence[Pair]],
-    metrics: Sequence[str],
-    units: Sequence[Units],
-    speakers: Mapping[str, list[int]],
-) -> dict[str, _Tally]:
-    """Empty if there is no round."""
-    cut = next((own for own in units if own.frames), None)
-    gaps = list(zip(cut.clips, cut.frames, strict=True)) if cut else []
-    collectors = list(dict.fromkeys(METRICS[name].collect for name in metrics))
-    sums = _sums(
-        ([*pairs, *(pairs[index].without(part) for (index,), part in gaps)] for pairs in rounds),
-        collectors,
-    )
-    tallies = {}
-    for name in metrics if sums else ():
-        reduce, rows = METRICS[name].reduce, sums[METRICS[name].collect]
-        by_clip, with_gap = np.split(rows, [len(rows) - len(gaps)])
-        left_out = []
-        for own in units:
-            totals = _totals(by_clip, own.clips)
-            whole = by_clip.sum(axis=0) if own.frames else totals.sum(axis=0)
-            left_out.append(reduce(whole - totals + (with_gap if own.frames else 0)))
-        by_speaker = reduce(_totals(by_clip, speakers.values())) if speakers else np.zeros(0)
-        tallies[name] = _Tally(reduce(by_clip.sum(axis=0)), left_out, by_speaker)
-    return tallies
-
-
-def _totals(by_clip: Array, groups: Iterable[list[int]]) -> Array:
-    return np.array([by_clip[group].sum(axis=0) for group in groups])
-
-
-def _sums(rounds: Iterable[Sequence[Pair]], collectors: Sequence[Collect]) -> dict[Collect, Array]:
-    """(clips, sums) for each, averaged over the rounds. Only one round's frames are held."""
-    found = defaultdict(list)
-    for pairs in rounds if collectors else ():
-        # Copies, so that the centred frames which a pair remembers go with it.
-        by_clip = [[collect(pair) for collect in collectors] for pair in map(replace, pairs)]
-        for collect, sums in zip(collectors, zip(*by_clip, strict=True), strict=True):
-            found[collect].append(np.array(sums))
-    return {collect: np.mean(sums, axis=0) for collect, sums in found.items()}
+    def _luck(self, tally: Tally, level: int, seeds: int, of_pairings: Array | None = None) -> Luck:
+        # The takes of a single seed still show the luck of sampling.
+        by_seed = tally.whole.reshape(seeds if seeds > 1 else len(self._takes), -1).mean(axis=1)
+        units = self._levels[level]
+        luck = Luck.of(units.numbers, tally.left_out[level], len(units.names) - 1, by_seed)
+        if self._cells is None:
+            return luck
+        # Against unrelated motion, which the test of chance supposes, no fold is the better one.
+        by_fold = np.zeros((len(units.names), 0 if level else self._cells[1].max() + 1))
+        if not level:
+            by_fold[tuple(self._cells)] = jackknife(tally.left_out[2])
+        return replace(luck, by_fold=by_fold[np.argsort(units.numbers)], of_pairings=of_pairings)
 
 
 def _draws(luck: Luck, count: int, own: Array) -> Array:
@@ -211,6 +188,9 @@ def save_scores(path: Path, scores: Mapping[str, Score]) -> None:
         for of, luck in own.lucks.items():
             parts = (luck.units, luck.of_units, *luck.of_seeds)
             arrays |= {f"{key}/{of}/{place}": part for place, part in enumerate(parts)}
+            for name in _OF_FOLDS:
+                if (part := getattr(luck, name)) is not None:
+                    arrays[f"{key}/{of}/{name}"] = part
     save_arrays(path, "scores", arrays, {"scores": fields})
 
 
@@ -221,7 +201,8 @@ def load_scores(path: Path) -> dict[str, Score]:
         lucks = {}
         for of, (freedom, sides) in fields.pop("lucks", {}).items():
             units, of_units, *of_seeds = (arrays[f"{key}/{of}/{n}"] for n in range(2 + sides))
-            lucks[of] = Luck(units, of_units, freedom, tuple(of_seeds))
+            of_folds = (arrays.get(f"{key}/{of}/{name}") for name in _OF_FOLDS)
+            lucks[of] = Luck(units, of_units, freedom, tuple(of_seeds), *of_folds)
         errors, chance_errors = arrays[key]
         scores[key] = Score(**fields, errors=errors, chance_errors=chance_errors, lucks=lucks)
     return scores

@@ -64,6 +64,16 @@ def independent_units(
     return Units(BLOCK, names, [[index] for index, _ in blocks], parts)
 
 
+def within_folds(units: Units, clips: Sequence[Pair]) -> tuple[Units, Array]:
+    """The parts of the units that lie in one fold each; and (2, parts) their unit and fold."""
+    parts: dict[tuple[int, int], list[int]] = defaultdict(list)
+    for unit, members in enumerate(units.clips):
+        for index in members:
+            parts[unit, clips[index].fold - 1].append(index)
+    names = [f"{units.names[unit]} in fold {fold}" for unit, fold in parts]
+    return Units(units.kind, names, list(parts.values()), units.frames), np.array(list(parts)).T
+
+
 def grouped(names: Sequence[str]) -> dict[str, list[int]]:
     """The places at which each name stands."""
     places = defaultdict(list)

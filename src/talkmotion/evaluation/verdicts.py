@@ -39,6 +39,40 @@ class Comparison:
     unit: str = SOURCE
     rival: int | None = None
     """Where one run meets several: the place of the one that the figures are of."""
+    p_value: float = math.nan
+    """Of the difference, two-sided."""
+    p_corrected: float = math.nan
+    """After Holm's correction for all distinct comparisons that were judged with it."""
+    learnt: bool = True
+    """Whether the leading side is above chance, where the metric has a chance level."""
+
+
+@dataclass(frozen=True)
+class ChanceTest:
+    p_value: float
+    """Twice the one-sided probability, so that it is read against `LEVEL` like any other."""
+    p_corrected: float
+    passed: bool
+
+
+def against_chance(score: Score, tests: float = 1) -> ChanceTest:
+    """Whether a score beats chance after Bonferroni's correction for so many `tests`.
+
+    Unlike Holm's, that correction does not depend on how the other tests came out.
+    """
+    if not METRICS[score.metric].paired or math.isnan(score.chance):
+        return ChanceTest(math.nan, math.nan, False)
+    p_value = min(2 * _p_value(score), 1.0)
+    corrected = min(p_value * tests, 1.0)
+    return ChanceTest(p_value, corrected, corrected <= LEVEL and _is_clear(score))
+
+
+def holm(p_values: Sequence[float]) -> list[float]:
+    """Each p-value after Holm's correction for them all."""
+    order, corrected = np.argsort(p_values), np.zeros(len(p_values))
+    scaled = np.asarray(p_values)[order] * np.arange(len(p_values), 0, -1)
+    corrected[order] = np.minimum(np.maximum.accumulate(scaled), 1)
+    return corrected.tolist()
 
 
 def above_chance(scores: Sequence[Score]) -> list[bool]:
@@ -47,14 +81,13 @@ def above_chance(scores: Sequence[Score]) -> list[bool]:
     Of twenty models that know nothing, one would often pass an uncorrected test. The interval must
     be clear of chance too, so that a few speakers or sources cannot carry the verdict.
     """
-    p_values = np.array([_p_value(score) for score in scores])
-    passed = [False] * len(scores)
-    for rank, index in enumerate(np.argsort(p_values)):
-        if p_values[index] > LEVEL / 2 / (len(scores) - rank):
-            break
-        low, high = scores[index].interval
-        passed[index] = not low <= scores[index].chance <= high
-    return passed
+    corrected = holm([2 * _p_value(score) for score in scores])
+    return [p <= LEVEL and _is_clear(score) for p, score in zip(corrected, scores, strict=True)]
+
+
+def _is_clear(score: Score) -> bool:
+    low, high = score.interval
+    return not low <= score.chance <= high
 
 
 def compare(claims: Sequence[tuple[Sequence[Score], Sequence[Score]]]) -> list[Comparison]:
@@ -67,20 +100,39 @@ def compare(claims: Sequence[tuple[Sequence[Score], Sequence[Score]]]) -> list[C
     winner beats chance: otherwise neither side has learned anything to be better at. Nor does
     it count if it is just as large against the wrong clips' motion.
     """
-    duels = [_duels(better, worse) for better, worse in claims]
+    means: dict[frozenset[int], Score] = {}
+    duels = [_duels(better, worse, means) for better, worse in claims]
     winners = {id(side): side for own in duels for side in map(_leader, own)}
     winners = {key: side for key, side in winners.items() if METRICS[side.metric].paired}
     learned = dict(zip(winners, above_chance(list(winners.values())), strict=True))
-    return [
-        _deciding([_judge(*duel, learned.get(id(_leader(duel)), True), len(own)) for duel in own])
-        for own in duels
-    ]
+    distinct = {_ids(duel): _difference_p(*duel) for own in duels for duel in own}
+    corrected = dict(zip(distinct, holm(list(distinct.values())), strict=True))
+
+    def judged(duel: tuple[Score, Score], rivals: int) -> tuple[Comparison, float]:
+        found, lead = _judge(*duel, learned.get(id(_leader(duel)), True), rivals)
+        return replace(found, p_value=distinct[_ids(duel)], p_corrected=corrected[_ids(duel)]), lead
+
+    return [_deciding([judged(duel, len(set(map(_ids, own)))) for duel in own]) for own in duels]
 
 
-def _duels(better: Sequence[Score], worse: Sequence[Score]) -> list[tuple[Score, Score]]:
+def _duels(
+    better: Sequence[Score], worse: Sequence[Score], means: dict[frozenset[int], Score]
+) -> list[tuple[Score, Score]]:
+    """`means` remembers each group's, so that a comparison is the same one wherever it is made."""
     if len(better) > 1 and len(worse) > 1:
-        return [(_mean(better), _mean(worse))]
+        first, second = (means.setdefault(_ids(s), mean_score(s)) for s in (better, worse))
+        return [(first, second)]
     return [(first, second) for first in better for second in worse]
+
+
+def _ids(scores: Sequence[Score]) -> frozenset[int]:
+    return frozenset(map(id, scores))
+
+
+def _difference_p(first: Score, second: Score) -> float:
+    if min(first.units, second.units) < FEWEST_UNITS:
+        return 1.0
+    return 2 * (first.luck() - second.luck()).p_value(abs(first.value - second.value))
 
 
 def _leader(duel: tuple[Score, Score]) -> Score:
@@ -133,6 +185,7 @@ def _judge(better: Score, worse: Score, learned: bool, rivals: int) -> tuple[Com
         detectable=detectable,
         units=better.units,
         unit=better.unit,
+        learnt=learned,
     ), lead
 
 
@@ -147,7 +200,8 @@ def _sign(score: Score) -> int:
     return METRICS[score.metric].sign or 1
 
 
-def _mean(scores: Sequence[Score]) -> Score:
+def mean_score(scores: Sequence[Score]) -> Score:
+    """The score of a group of runs."""
     seeded = [score for score in scores if score.seeded]
     return replace(
         scores[0],

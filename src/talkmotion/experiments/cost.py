@@ -26,6 +26,7 @@ _S_A_MINUTE = _BATCHED | {
     "extract_features": 0.1,
     "evaluate": 0.04,
 }
+_OF_A_FOLD = ("fit_scaling", "fit_face_target", "train")
 _ENCODER_S_A_MINUTE = 0.8
 # The features and targets that cost more than the others.
 _DEARER_S_A_MINUTE = {"appearance": 4.0, "lsf": 0.4, "whisper": _ENCODER_S_A_MINUTE}
@@ -35,17 +36,28 @@ _USUAL_WIDTH = 28
 
 
 def job_cpu_s(
-    rule: str, wildcards: Mapping[str, str], plan: Plan, footage_s: float, batches: int = 1
+    rule: str,
+    wildcards: Mapping[str, str],
+    plan: Plan,
+    footage_s: float,
+    batches: int = 1,
+    speakers: int = 1,
 ) -> float:
-    """Of one job of a rule, if the whole corpus lasts `footage_s` and is tracked in `batches`."""
+    """Of one job of a rule, if the whole corpus lasts `footage_s` and is tracked in `batches`.
+
+    So many `speakers` have models of their own.
+    """
+    if rule in _OF_A_FOLD:
+        footage_s /= speakers
     if rule == "train":
         run, seed = wildcards["run"], int(wildcards["seed"])
-        return training_cpu_s(plan.runs[run].recipe, footage_s, plan.tuning_seed(run, seed) == seed)
+        recipe = plan.possible[run].recipe
+        return training_cpu_s(recipe, footage_s, plan.tuning_seed(run, seed) == seed)
     work_s = _S_A_MINUTE.get(rule, 0) * footage_s / 60 / (batches if rule in _BATCHED else 1)
-    if rule in ("extract_features", "extract_face_target"):
+    if rule in ("extract_features", "fit_face_target"):
         work_s += _DEARER_S_A_MINUTE.get(wildcards["name"], 0) * footage_s / 60
     if rule == "evaluate" and wildcards["run"] != REAL:
-        if plan.runs[wildcards["run"]].recipe.features == "mel":
+        if plan.possible[wildcards["run"]].recipe.features == "mel":
             work_s += _ENCODER_S_A_MINUTE * footage_s / 60
         return _TORCH_START_S + work_s * len(plan.seeds(wildcards["run"]))
     return _START_S + _FIXED_S.get(rule, 0) + work_s

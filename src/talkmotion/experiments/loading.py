@@ -1,5 +1,6 @@
 """Read the experiment files into a plan, and refuse what could not run."""
 
+import math
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -55,15 +56,21 @@ def load_plan(
     schema = load_schema("experiment")
     files = {name: checked(read_yaml(p), schema, p.name) for name, p in paths.items()}
     added = load_plugins(config.get("plugins", []))
+    taken = {run for content in files.values() for run in content.get("runs", {})}
     if added:
-        taken = {run for content in files.values() for run in content.get("runs", {})}
         files[BASELINES] = with_additions(files[BASELINES], added, taken)
     families = _families(config, added)
     runs: dict[str, Run] = {}
     for name, content in files.items():
         for run_name, entry in content.get("runs", {}).items():
-            runs[run_name] = _run(run_name, entry, runs, config, families, paths[name].name)
+            run = _run(run_name, entry, runs, config, families, paths[name].name)
+            # A plugin's run is an experiment by itself, so that it changes no other verdict.
+            share = content.get("error_share", 1.0)
+            own = (name, share) if run_name in taken else (f"plugin {run_name}", 1.0)
+            runs[run_name] = replace(run, experiment=own[0], error_share=own[1])
     require("run", config["runs"], runs, "runs")
+    curve, folds = config.get("learning_curve", {}), config["split"].get("folds", 1)
+    require("run", curve.get("runs", []), runs, "learning_curve.runs")
     papers = [_paper(name, files[name], runs, paths[name].name) for name in _chosen(config, files)]
     check_names("table", [table.name for paper in papers for table in paper.tables])
     check_names("figure", [f.name for p in papers for f in p.figures if f.kind in spec.DRAWN])
@@ -72,9 +79,12 @@ def load_plan(
     plan = Plan(
         [paper for paper, lack in possible if not (lack and lack.wholly)],
         runs,
-        list(range(config["seed"], config["seed"] + config["seeds"])),
+        list(range(config["seed"], config["seed"] + folds * math.ceil(config["seeds"] / folds))),
         [lack for _, lack in possible if lack],
         config["tune_once"],
+        folds,
+        [name for name in curve.get("runs", []) if runs[name].recipe.target in served],
+        sorted(set(curve.get("shares", []))),
     )
     if not plan.trained:
         needs = "; ".join(dict.fromkeys(need for lack in plan.unserved for need in lack.needs))
@@ -84,7 +94,27 @@ def load_plan(
         )
     check_gap(plan, config["split"]["gap_s"])
     check_optimisers(plan)
-    return replace(plan, papers=[_completed(paper, plan) for paper in plan.papers])
+    absent = _absent(files, [paper.name for paper in papers], sized, plan)
+    return replace(plan, papers=[_completed(paper, plan) for paper in plan.papers], absent=absent)
+
+
+def _absent(
+    files: Mapping[str, Config], chosen: Sequence[str], sized: Sequence[Paper], plan: Plan
+) -> dict[str, str]:
+    def names(papers: Sequence[Paper]) -> set[str]:
+        tables = {table.name for paper in papers for table in paper.tables}
+        return tables | {figure.name for paper in papers for figure in paper.figures}
+
+    reasons, in_preset, made = {}, names(sized), names(plan.papers)
+    for file, content in files.items():
+        for name in {*content.get("tables", {}), *content.get("figures", {})} - made:
+            if file not in chosen:
+                reasons[name] = f'"papers" leaves out its experiment. Add {file} to that list.'
+            elif name not in in_preset:
+                reasons[name] = "the preset makes none of its runs. Choose another preset."
+            else:
+                reasons[name] = "these sources lack its target. Choose other sources."
+    return reasons
 
 
 def _chosen(config: Config, files: Mapping[str, Config]) -> list[str]:
@@ -145,7 +175,7 @@ def _run(
             f'{origin}: only the families "modern" and "general" can have a "start", and only on '
             'the features "mel". Change those, or leave it out.'
         )
-    if config["extra_audio"]:
+    if fields.pop("withhold_for_speech", False) and config["extra_audio"]:
         fields.pop("withhold", None)
     recipe = Recipe(**fields)
     home = next((run.home for run in earlier.values() if run.recipe == recipe), name)
@@ -165,13 +195,16 @@ def _paper(name: str, content: Config, runs: Mapping[str, Run], origin: str) -> 
     )
     require("run", paper.mentioned_runs(), [*runs, REAL], origin)
     comparable = METRICS.keys() - {"pattern_accuracy"}
-    require("metric for a claim", [claim.metric for claim in paper.claims], comparable, origin)
+    judged = [m.metric for claim in paper.claims for m in (claim.measure, claim.published_measure)]
+    require("metric for a claim", judged, comparable, origin)
     for table in paper.tables:
         check_table(table, runs, f"{origin}, table {table.name}")
     for figure in paper.figures:
         check_figure(figure, runs, f"{origin}, figure {figure.name}")
     for claim in paper.claims:
-        check_metrics([claim.metric], claim.target, f"{origin}, claims")
+        metrics = [claim.metric, claim.published_measure.metric]
+        check_metrics(metrics, claim.target, f"{origin}, claims")
+        require("run", claim.published, claim.better + claim.worse, f"{origin}, claims")
         check_targets(claim.better + claim.worse, claim.target, runs, f"{origin}, claims")
     return paper
 
@@ -206,5 +239,9 @@ def _completed(paper: Paper, plan: Plan) -> Paper:
         ]
         if table.kind == "leaderboard":
             added.append(Row(["Real motion"], REAL))
-        tables.append(replace(table, rows=table.rows + added))
+        rows = [
+            replace(row, tests=plan.chance_tests(row.run, table.target)) if row.run else row
+            for row in table.rows + added
+        ]
+        tables.append(replace(table, rows=rows))
     return replace(paper, tables=tables)

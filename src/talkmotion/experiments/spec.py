@@ -52,6 +52,10 @@ class Run:
     """The first run with this recipe, whose files this one shares."""
     only: str = ""
     """The preset under which alone the run is made. `full` makes those of `paper` too."""
+    experiment: str = ""
+    """The runs of one experiment are corrected for each other in the tests against chance."""
+    error_share: float = 1.0
+    """The share of the 5% of false verdicts that this experiment may spend."""
 
 
 @dataclass(frozen=True, order=True)
@@ -82,6 +86,8 @@ class Column:
     metric: str
     split: str = "test"
     frames: str = "all"
+    replaces: str = ""
+    """The label of a column whose published values it took over. The TSV file keeps its order."""
 
 
 @dataclass(frozen=True)
@@ -90,6 +96,8 @@ class Row:
     run: str = ""
     output: str = "prediction"
     published: dict[str, float] = field(default_factory=dict)
+    tests: float = 1.0
+    """The factor by which its p-values against chance are corrected. The plan fills it in."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +112,8 @@ class Table:
     target: str = HEAD
     across: bool = False
     bars: bool = False
+    by_speaker: bool = False
+    """Where each speaker has their own models, each has rows of their own too."""
 
     def measure(self, row: Row, column: Column) -> Measure:
         return Measure(column.metric, self.target, column.split, column.frames, row.output)
@@ -127,10 +137,18 @@ class Claim:
     worse: list[str]
     frames: str = "all"
     target: str = HEAD
+    published_metric: str = ""
+    """The paper's own score, if the claim is judged on another."""
+    published: dict[str, float] = field(default_factory=dict)
+    """By run, the paper's values that none of its tables holds."""
 
     @property
     def measure(self) -> Measure:
         return Measure(self.metric, self.target, frames=self.frames)
+
+    @property
+    def published_measure(self) -> Measure:
+        return Measure(self.published_metric or self.metric, self.target, frames=self.frames)
 
 
 @dataclass(frozen=True)
@@ -149,6 +167,17 @@ class Paper:
         names += [name for figure in self.figures for name in figure.runs]
         names += [name for claim in self.claims for name in claim.better + claim.worse]
         return list(dict.fromkeys(names))
+
+    def published(self, claim: Claim) -> dict[str, float]:
+        """By run, what the paper prints for the score on which it makes the claim."""
+        return {
+            row.run: row.published[column.label]
+            for table in self.tables
+            for row in table.rows
+            for column in table.columns
+            if column.label in row.published
+            and table.measure(row, column) == claim.published_measure
+        } | claim.published
 
 
 @dataclass(frozen=True)

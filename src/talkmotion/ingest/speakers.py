@@ -23,10 +23,15 @@ class SpeakerSettings:
     only: Sequence[str] = ()
     folder_depth: int | None = None
     standardise: bool = True
+    each: bool = False
 
 
 def with_speakers(
-    catalogue: Catalogue, settings: SpeakerSettings, split_by: str, complete: bool = True
+    catalogue: Catalogue,
+    settings: SpeakerSettings,
+    split_by: str,
+    complete: bool = True,
+    folds: int = 1,
 ) -> Catalogue:
     """The chosen speakers' sources, each with its speaker's name in one spelling.
 
@@ -34,7 +39,7 @@ def with_speakers(
     """
     depth = settings.folder_depth
     if depth is None:
-        needed = settings.only or split_by == "speaker"
+        needed = settings.only or settings.each or split_by != "source"
         depth = _first_difference(catalogue.sources) if needed else 0
     spellings: dict[str, str] = {}
     sources = []
@@ -47,27 +52,43 @@ def with_speakers(
             raise unknown("speaker", name, filter(None, spellings.values()), "speakers.only")
     left_out = {s.name for s in sources if chosen and _folded(s.speaker) not in chosen}
     sources = [source for source in sources if source.name not in left_out]
+    if settings.each and split_by == "speaker":
+        raise TalkmotionError(
+            '"speakers.each" tests each speaker\'s models on that speaker, and "split.by: speaker" '
+            'on others. Set "split.by" to source or time.'
+        )
+    if settings.each and complete:
+        _check_named(sources, "speakers.each")
     if split_by == "speaker" and complete:
-        _check_splittable(sources)
+        _check_splittable(sources, folds)
     skipped = sorted([*catalogue.skipped, *((name, _NOT_CHOSEN) for name in left_out)])
     return replace(catalogue, sources=sources, skipped=skipped)
 
 
-def _check_splittable(sources: Sequence[Source]) -> None:
-    """A source of an unknown speaker could put one person into two splits."""
+def _check_named(sources: Sequence[Source], setting: str) -> None:
     if unnamed := [source.name for source in sources if not source.speaker]:
         others = f" and {len(unnamed) - 1} more" if unnamed[1:] else ""
         raise TalkmotionError(
-            f'{unnamed[0]}{others}: no speaker is named, which "split.by: speaker" needs. Fill in '
+            f'{unnamed[0]}{others}: no speaker is named, which "{setting}" needs. Fill in '
             'the sheet\'s column "speaker", or give each speaker a subfolder.'
         )
+
+
+def _check_splittable(sources: Sequence[Source], folds: int) -> None:
+    """A source of an unknown speaker could put one person into two splits."""
+    _check_named(sources, "split.by: speaker")
     if (count := len({source.speaker for source in sources})) < _FEWEST_TO_SPLIT:
         raise TalkmotionError(
             f'"split.by: speaker" needs a speaker for each of the three splits, and the sources '
             f'have {count}. Add speakers, or set "split.by" to source.'
         )
+    if count < folds:
+        raise TalkmotionError(
+            f'"split.by: speaker" needs a speaker for each of the {folds} folds, and the sources '
+            f'have {count}. Lower "split.folds", or set "split.by" to time.'
+        )
     first: dict[str, Source] = {}
-    for source in (source for source in sources if source.split):
+    for source in (source for source in sources if source.split and folds == 1):
         other = first.setdefault(source.speaker, source)
         if other.split != source.split:
             raise TalkmotionError(

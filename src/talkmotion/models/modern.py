@@ -1,6 +1,5 @@
 """Head, lips, brows and blinks from speech as it arrives: lips regressed, the rest sampled."""
 
-import zlib
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +10,7 @@ from talkmotion.clock import HOP_SAMPLES, SAMPLE_RATE_HZ, frame_count
 from talkmotion.errors import TalkmotionError
 from talkmotion.models.base import Model, Settings, TrainingData
 from talkmotion.models.blinking import Blinking, fit_chances
+from talkmotion.models.draws import BY_LENGTH, clip_number
 from talkmotion.models.general import General
 from talkmotion.models.head_sampler import KEY_LAG_STEPS, Cues, Sway, fit_sway, speaking
 from talkmotion.models.lips import LEAD_FRAMES, Lips
@@ -54,7 +54,7 @@ class Modern(Model):
         moving = np.max([np.abs(clip).max(axis=0) for clip in data.train.motion], axis=0) > 0
         mouth, swaying = moving & _MOUTH, moving & ~_MOUTH & ~_BLINKS
         swaying[:3] = True
-        self.fitted = {"seed": np.array(seed), "mouth": mouth, "swaying": swaying}
+        self.fitted = {"seed": np.array(seed), "mouth": mouth, "swaying": swaying, **BY_LENGTH}
         if mouth.any():
             from talkmotion.models.lips_training import fit_lips
 
@@ -72,10 +72,8 @@ class Modern(Model):
         return bool(self.fitted["mouth"].any())
 
     def predict(self, features: Frames) -> Frames:
-        # The features seed the draw, so a clip's take does not depend on the other clips.
-        return self.sample(
-            features, int(self.fitted["seed"]) << 32 | zlib.crc32(features.tobytes())
-        )
+        own = clip_number(self.fitted, features)
+        return self.sample(features, int(self.fitted["seed"]) << 32 | own)
 
     def sample(self, features: Frames, seed: int) -> Frames:
         take = _Take(self, seed)

@@ -1,11 +1,10 @@
 """Motion that has nothing to do with the speech: noise, or real motion from other clips."""
 
-import zlib
-
 import numpy as np
 
 from talkmotion.arrays import Frames
 from talkmotion.models.base import Model, TrainingData
+from talkmotion.models.draws import BY_LENGTH, clip_number
 
 
 class Unrelated(Model):
@@ -14,11 +13,16 @@ class Unrelated(Model):
             "motion": np.concatenate(data.train.motion),
             "lengths": np.array([len(clip) for clip in data.train.motion]),
             "seed": np.array(seed),
+            **BY_LENGTH,
         }
 
     def predict(self, features: Frames) -> Frames:
-        # The features only seed the draw, so a clip's take does not depend on the other clips.
-        random = np.random.default_rng([int(self.fitted["seed"]), zlib.crc32(features.tobytes())])
+        return self.sample(features, len(features))
+
+    def sample(self, features: Frames, seed: int) -> Frames:
+        if not BY_LENGTH.keys() <= self.fitted.keys():
+            seed = clip_number(self.fitted, features)
+        random = np.random.default_rng([int(self.fitted["seed"]), seed % 2**64])
         motion, lengths, count = self.fitted["motion"], self.fitted["lengths"], len(features)
         if self.settings["draw"] == "noise":
             return random.normal(motion.mean(axis=0), motion.std(axis=0), (count, self.outputs))

@@ -2,7 +2,7 @@
 
 from talkmotion.evaluation.metrics import AXES
 from talkmotion.evaluation.scores import Score
-from talkmotion.experiments.spec import Column, Row, Table
+from talkmotion.experiments.spec import HEAD, Column, Row, Table
 from talkmotion.report.findings import ranked
 from talkmotion.report.grid import Cell, Grid, Line, fill
 from talkmotion.report.head_findings import best_head
@@ -18,7 +18,11 @@ def mouth_grid(verdicts: Verdicts) -> Grid:
         "head_without_mouth",
         "Does it follow this speech, with the mouth's opening taken out?",
         [Column(f"{axis.capitalize()} r", own.metric) for axis, own in WITHOUT_MOUTH.items()],
-        [Row([run.label], run.name, MOUTH_OUT) for run in runs if run.role != "probe"],
+        [
+            Row([run.label], run.name, MOUTH_OUT, tests=verdicts.plan.chance_tests(run.name, HEAD))
+            for run in runs
+            if run.role != "probe"
+        ],
         note="Speech predicts the jaw well, and a tracker may take the jaw for the head. Here "
         "predicted and real angles have both lost their best linear fit to the clip's opening.",
         kind="leaderboard",
@@ -39,7 +43,12 @@ def speaker_grid(verdicts: Verdicts) -> Grid:
             models.append(f'{headline.subject}: "{verdicts.plan.runs[run].label}".')
     note = f"{' '.join(models)} speaker_metrics.tsv has every run and score."
     table = Table(
-        "speaker_scores", "The best models by speaker", [], [], note=note, kind="speakers"
+        "speaker_scores",
+        "The best models of the validation clips, by speaker",
+        [],
+        [],
+        note=note,
+        kind="speakers",
     )
     lines = [
         Line([speaker], [_cell(score, speaker) for score in scores.values()])

@@ -1,11 +1,15 @@
 """A claim in the words that its comparison bears out."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from talkmotion.evaluation.metrics import METRICS
+from talkmotion.evaluation.published import Gap
 from talkmotion.evaluation.verdicts import Comparison
 from talkmotion.experiments.plan import Plan
 from talkmotion.experiments.spec import REAL, Claim
@@ -15,6 +19,7 @@ from talkmotion.report.words import listed
 # As `experiments.pruning` marks a claim that has lost some of its runs.
 _NARROWED = re.compile(r"(.*) \(judged on \d+ of its \d+ runs\)", re.S)
 _MOST_NAMED = 4
+_STRIP_EDGE = 5
 
 
 @dataclass(frozen=True)
@@ -34,6 +39,13 @@ class Judged:
     claim: Claim
     found: Comparison
     words: Wording
+    gap: Gap | None = None
+    same_as: int | None = None
+    """The number of a claim that rests on the very same comparison, and is counted instead."""
+
+    @property
+    def is_counted(self) -> bool:
+        return not (self.words.part_of or self.same_as)
 
     @property
     def provisional(self) -> bool:
@@ -48,7 +60,8 @@ def by_paper(verdicts: Verdicts) -> dict[str, list[Judged]]:
     """Under each paper's name, and in the order of their verdicts."""
     papers: dict[str, list[Judged]] = {}
     for number, (paper, claim, found) in enumerate(verdicts.claims, 1):
-        own = Judged(number, claim, found, wording(claim, found, verdicts.plan))
+        words, gap = wording(claim, found, verdicts.plan), verdicts.gap(paper, claim, found)
+        own = Judged(number, claim, found, words, gap, verdicts.repeats.get(number))
         papers.setdefault(paper.name, []).append(own)
     order = ("holds", "reversed", "inconclusive")
     for claims in papers.values():
@@ -57,11 +70,24 @@ def by_paper(verdicts: Verdicts) -> dict[str, list[Judged]]:
 
 
 def tally(claims: Sequence[Judged]) -> str:
-    counts = Counter("in part" if own.words.part_of else own.found.verdict for own in claims)
+    counts = Counter(
+        own.found.verdict if own.is_counted else "in part" if own.words.part_of else "repeated"
+        for own in claims
+    )
     return ", ".join(
         f"{count} {'hold' if word == 'holds' and count > 1 else word}"
         for word, count in counts.items()
     )
+
+
+def strip(value: float, interval: tuple[float, float], published: float = math.nan) -> list[float]:
+    """Where zero, the value, its interval's ends and the published one lie on a line of 100.
+
+    What is not known lies at the value.
+    """
+    points = np.nan_to_num([0, value, *interval, published], nan=value)
+    shares = (points - points.min()) / (np.ptp(points) or 1)
+    return (_STRIP_EDGE + (100 - 2 * _STRIP_EDGE) * shares).round(1).tolist()
 
 
 def wording(claim: Claim, found: Comparison, plan: Plan) -> Wording:

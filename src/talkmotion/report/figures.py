@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from talkmotion.arrays import Frames
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.corpus.predictions import load_motion, load_predictions
 from talkmotion.experiments.plan import Plan
 from talkmotion.experiments.spec import DRAWN, HEAD, Figure
 from talkmotion.motion.about import load_about
-from talkmotion.report import plots
+from talkmotion.protocols.dataset import dataset_path, load_clips
+from talkmotion.report import plots, utterances
+from talkmotion.report.results import Results
 from talkmotion.storage import load_json
 
 _OUTPUTS = {
@@ -31,6 +32,8 @@ class RunFiles:
     data: Path
     drawn: dict[str, Path] = field(default_factory=dict)
     """By the figure's name."""
+    curves: dict[str, Path] = field(default_factory=dict)
+    """The plots of the learning curves."""
 
     def history(self, home: str) -> dict[str, Any]:
         return load_json(self.histories[home], "history")
@@ -40,9 +43,11 @@ def svg_uri(svg: bytes) -> str:
     return _data_uri("image/svg+xml", svg)
 
 
-def embed(figure: Figure, plan: Plan, files: RunFiles) -> list[str]:
-    """One data URI for each picture or video of the figure."""
+def embed(figure: Figure, plan: Plan, files: RunFiles, results: Results | None = None) -> list[str]:
+    """One data URI for each picture or video of the figure. A plot of scores needs `results`."""
     homes = plan.homes(figure.runs)
+    if figure.kind == "utterances":
+        return [svg_uri(utterances.plot(figure, plan, results))] if results else []
     if figure.kind == "video":
         return [_data_uri("video/mp4", files.videos[home].read_bytes()) for home in homes]
     if figure.kind == "losses":

@@ -8,12 +8,14 @@ import numpy as np
 
 from talkmotion.arrays import Frames
 from talkmotion.corpus.manifest import Corpus
-from talkmotion.evaluation.pairs import ENOUGH_CLIPS
-from talkmotion.evaluation.units import BLOCK, FEWEST_UNITS, SPEAKER
+from talkmotion.evaluation.units import FEWEST_UNITS
 from talkmotion.evaluation.verdicts import FEW_SOURCES, ONE_SEED
-from talkmotion.report.claims import wording
+from talkmotion.report.claims import Judged, by_paper
+from talkmotion.report.evidence import evidence, folds_advice
 from talkmotion.report.head_findings import following, liveliness
+from talkmotion.report.leaders import leader, ties_in_words
 from talkmotion.report.results import Verdicts
+from talkmotion.report.utterances import chance_in_cca
 from talkmotion.report.words import Finding, counted, duration, if_tiny, listed, with_interval
 from talkmotion.targets.registry import FACE_TARGETS, REGISTRY
 
@@ -30,6 +32,7 @@ def main_findings(verdicts: Verdicts) -> list[Finding]:
     return [
         *following(verdicts),
         *_claims(verdicts, published=True),
+        *chance_in_cca(verdicts),
         *_face_models(verdicts),
         *_claims(verdicts, published=False),
     ]
@@ -41,7 +44,8 @@ def findings(
     """The `main_findings`, then how far to trust them."""
     return [
         *main_findings(verdicts),
-        *_evidence(verdicts),
+        *evidence(verdicts),
+        *folds_advice(verdicts),
         *liveliness(verdicts),
         *_corpus(verdicts.results.corpus, test_motion if verdicts.headline else []),
         *phone_origins(verdicts.results.phones_s),
@@ -67,11 +71,11 @@ def phone_origins(speech_s: Mapping[str, float]) -> Iterator[Finding]:
 
 
 def ranked(verdicts: Verdicts, target: str) -> tuple[list[str], list[str], str]:
-    """The target's models, those that beat chance, and the best: one of those, if there is any."""
+    """The target's models, those that beat chance, and the best on the validation clips."""
     scores = verdicts.headlines(target)
     models = [name for name in scores if verdicts.plan.runs[name].role == "model"]
     winners = [name for name in models if verdicts.beats_chance(name, target)]
-    return models, winners, max(winners or models, key=lambda name: scores[name].value, default="")
+    return models, winners, best.run if (best := leader(verdicts, target)) else ""
 
 
 def _face_models(verdicts: Verdicts) -> Iterator[Finding]:
@@ -82,10 +86,12 @@ def _face_models(verdicts: Verdicts) -> Iterator[Finding]:
         subject, measure = headline.subject, headline.meaning
         scores = verdicts.headlines(target)
         models, winners, best = ranked(verdicts, target)
-        if not models:
+        if not (chosen := leader(verdicts, target)):
             continue
         detail = (
-            f'The highest {measure} is that of "{runs[best].label}": {with_interval(scores[best])}.'
+            f'The best on the validation clips is "{runs[best].label}".'
+            f"{ties_in_words(verdicts, chosen)} On the test clips, its {measure} is "
+            f"{with_interval(scores[best])}."
         )
         for name in scores:
             if runs[name].role == "baseline" and runs[name].recipe.model == "linear":
@@ -94,16 +100,19 @@ def _face_models(verdicts: Verdicts) -> Iterator[Finding]:
             yield f"{subject}: the test set is too small to tell a model from chance.", detail
         else:
             share = f"{len(winners)} of {counted(len(models), 'model')}"
-            tiny = if_tiny(scores[best]) if winners else ""
+            tiny = if_tiny(scores[best]) if best in winners else ""
             yield f"{subject}: {share} beat chance{tiny}.", detail
 
 
 def _claims(verdicts: Verdicts, published: bool) -> Iterator[Finding]:
     """The papers' claims, or those of the experiments that cite no paper."""
-    own = [(c, found) for paper, c, found in verdicts.claims if bool(paper.citation) == published]
+    cited = {paper.name for paper in verdicts.plan.papers if bool(paper.citation) == published}
+    own = [
+        claim for name, claims in by_paper(verdicts).items() if name in cited for claim in claims
+    ]
     if not own:
         return
-    whole = [found for claim, found in own if not wording(claim, found, verdicts.plan).part_of]
+    whole = [claim.found for claim in own if claim.is_counted]
     tally = Counter(found.verdict for found in whole)
     claims = counted(len(whole), "claim")
     point = f"{tally['holds']} of " + (
@@ -111,8 +120,14 @@ def _claims(verdicts: Verdicts, published: bool) -> Iterator[Finding]:
     )
     point += f" {'holds' if tally['holds'] == 1 else 'hold'} on this corpus"
     detail = f"Reversed: {tally['reversed']}. Inconclusive: {tally['inconclusive']}."
-    if partial := len(own) - len(whole):
-        detail += f" Not counted: {partial} that could be judged on only a part of their runs."
+    detail += _gaps([c for c in own if c.is_counted and c.found.verdict == "inconclusive"])
+    partial = sum(bool(claim.words.part_of) for claim in own)
+    uncounted = {
+        "that could be judged on only a part of their runs": partial,
+        "whose comparison is another claim's too": len(own) - len(whole) - partial,
+    }
+    if reasons := [f"{count} {why}" for why, count in uncounted.items() if count]:
+        detail += f" Not counted: {', and '.join(reasons)}."
     decided = [found for found in whole if found.verdict != "inconclusive"]
     if doubted := [found for found in decided if found.provisional]:
         doubts = dict.fromkeys(_DOUBTS[doubt] for found in doubted for doubt in found.provisional)
@@ -123,37 +138,14 @@ def _claims(verdicts: Verdicts, published: bool) -> Iterator[Finding]:
     yield f"{point}.", detail
 
 
-def _evidence(verdicts: Verdicts) -> Iterator[Finding]:
-    """What the test set is, and whom the intervals speak for."""
-    corpus = verdicts.results.corpus
-    scores = [s for t in verdicts.plan.judged_targets for s in verdicts.headlines(t).values()]
-    if not scores:
-        return
-    first, test, speakers = scores[0], corpus.split("test"), corpus.speakers("test")
-    sources = counted(len({clip.source for clip in test}), "source")
-    detail = (
-        f"The test set is {counted(len(test), 'clip')}, {duration(corpus.split_s('test'))} in all, "
-        f"from {sources}"
+def _gaps(claims: Sequence[Judged]) -> str:
+    answers = Counter(claim.gap.verdict for claim in claims if claim.gap and claim.gap.verdict)
+    if not answers:
+        return ""
+    return (
+        f" Among those, a gain of the published size is excluded for {answers['excluded']}, and "
+        f"compatible with this corpus for {answers['compatible']}."
     )
-    if speakers:
-        seen = len(set(speakers) & set(corpus.speakers("train")))
-        detail += f" of {counted(len(speakers), 'speaker')}, {seen or 'none'} of them in training"
-    detail += "."
-    if first.unit == BLOCK:
-        point = "There are too few test sources, so the intervals rest on blocks of time."
-        detail += f" Its {counted(first.units, 'block')} speak for these recordings and no others."
-    else:
-        point = f"The intervals rest on {counted(first.units, f'test {first.unit}')}."
-        if first.unit != SPEAKER and len(corpus.speakers()) > 1:
-            detail += " The speakers are too few to say how others would fare."
-        if first.chance_unit != first.unit:
-            detail += (
-                f" To be above chance, a run needs an interval clear of that level, and a test on"
-                f" {first.chance_unit}s that allows for the number of runs."
-            )
-    if first.units < ENOUGH_CLIPS:
-        detail += " With so few, a weak effect may not show."
-    yield point, detail
 
 
 def _corpus(corpus: Corpus, test_motion: Sequence[Frames]) -> Iterator[Finding]:

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from talkmotion.evaluation.metrics import AXES
 from talkmotion.evaluation.units import FEWEST_UNITS
-from talkmotion.experiments.spec import DEFAULT_MODEL, Measure
+from talkmotion.experiments.spec import DEFAULT_MODEL, HEAD, Measure
 from talkmotion.report.head_measures import BY_AXIS, WITHOUT_MOUTH
+from talkmotion.report.leaders import leader, ties_in_words
 from talkmotion.report.results import Verdicts
 from talkmotion.report.words import Finding, counted, if_tiny, listed, with_interval
 
@@ -15,25 +16,24 @@ _LIFELIKE = (0.8, 1.25)
 
 
 def best_head(verdicts: Verdicts) -> tuple[str, str] | None:
-    """The model and axis with the highest r: among those that beat chance, if any do."""
-    cells = [(run, axis) for run, axis in verdicts.axes if verdicts.plan.runs[run].role == "model"]
-    won = [(run, axis) for run, axis in cells if axis in verdicts.axes_above_chance(run)]
-    return max(won or cells, key=lambda cell: verdicts.axes[cell].value, default=None)
+    """The model and axis with the highest r on the validation clips."""
+    best = leader(verdicts, HEAD)
+    return (best.run, best.measure.metric.removeprefix("r_")) if best else None
 
 
 def following(verdicts: Verdicts) -> Iterator[Finding]:
     """Whether the head follows the speech, and on which axes."""
-    if (best := best_head(verdicts)) is None:
+    if not ((best := best_head(verdicts)) and (chosen := leader(verdicts, HEAD))):
         return
     (run, axis), top, runs = best, verdicts.axes[best], verdicts.plan.runs
     models = [name for name in verdicts.headline if runs[name].role == "model"]
     won = {a: [name for name in models if a in verdicts.axes_above_chance(name)] for a in AXES}
     winners = {name for names in won.values() for name in names}
     detail = (
-        f"The highest correlation with real motion{' among them' if winners else ''} is that of "
-        f'"{runs[run].label}" in {axis}: r = {with_interval(top)}.'
+        f'The best on the validation clips is "{runs[run].label}" in {axis}.'
+        f"{ties_in_words(verdicts, chosen)} On the test clips, its r is {with_interval(top)}."
     )
-    if winners:
+    if run in won[axis]:
         explained = f"{top.value**2:.{0 if top.value >= 0.1 else 1}%}"
         detail += f" That accounts for {explained} of the variance of {axis}."
         detail += _without_mouth(verdicts, run, axis) + _speakers(verdicts, run, axis)
@@ -46,13 +46,14 @@ def following(verdicts: Verdicts) -> Iterator[Finding]:
         if top.interval[0] > top.chance:
             detail += (
                 " Its interval is clear of chance, but not by enough to rule out luck among "
-                f"{len(verdicts.headline)} runs on three axes."
+                "many runs on three axes."
             )
         yield f"None of the {counted(len(models), 'head model')} beats chance.", detail
         return
+    beaten = [verdicts.axes[name, own] for own, names in won.items() for name in names]
     shares = ", ".join(f"{len(names)} in {name}" for name, names in won.items())
     yield (
-        _point([name for name in AXES if won[name]], if_tiny(top)),
+        _point([name for name in AXES if won[name]], if_tiny(max(beaten, key=lambda s: s.value))),
         f"{len(winners)} of {counted(len(models), 'head model')} beat chance: {shares}. {detail}",
     )
 
@@ -81,20 +82,12 @@ def _speakers(verdicts: Verdicts, run: str, axis: str) -> str:
 
 
 def liveliness(verdicts: Verdicts) -> Iterator[Finding]:
-    """How the best model's head moves, and what the field's usual score makes of it."""
+    """How far the head of the best model moves, and that of the model that animates."""
     best = best_head(verdicts)
     if best:
         yield from _spread(verdicts, best[0], "The predicted head", "The best head model")
     if DEFAULT_MODEL in verdicts.headline:
         yield from _spread(verdicts, DEFAULT_MODEL, "The sampled head", "The model that animates")
-    usual = verdicts.results.score(best[0], Measure("clip_cca")) if best else None
-    if usual and usual.chance > 0:
-        share = "mostly" if usual.chance > usual.value / 2 else "partly"
-        yield (
-            f"Per-clip CCA, the field's usual score, is {share} chance.",
-            f"The best head model gets {usual.value:.2f}, and {usual.chance:.2f} against the wrong "
-            "clip's motion.",
-        )
 
 
 def _spread(verdicts: Verdicts, run: str, head: str, model: str) -> Iterator[Finding]:

@@ -8,4 +8,5 @@ MOUTH_OUT = "without_mouth"
 
 BY_AXIS = {axis: Measure(f"r_{axis}") for axis in AXES}
 WITHOUT_MOUTH = {axis: Measure(f"r_{axis}", output=MOUTH_OUT) for axis in AXES}
-EXTRA = [*BY_AXIS.values(), *WITHOUT_MOUTH.values(), Measure("r", output=MOUTH_OUT)]
+UTTERANCE_CCA = Measure("utterance_cca")
+EXTRA = [*BY_AXIS.values(), *WITHOUT_MOUTH.values(), Measure("r", output=MOUTH_OUT), UTTERANCE_CCA]

@@ -3,8 +3,10 @@
 import math
 import unicodedata
 
-from talkmotion.report.grid import Cell, Grid, number
+from talkmotion.report.grid import Cell, Grid, number, p_text
+from talkmotion.report.results import Mark
 
+_MARKS = "Above chance"
 _ESCAPES = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: "{" + character + "}" for character in "[]*"},
@@ -20,8 +22,13 @@ _ESCAPES = {
 def to_latex(grid: Grid, remark: str) -> str:
     rows = [[escape(text) for text in grid.stub + grid.headings]]
     rows += [[*map(escape, line.labels), *map(_cell, line.cells)] for line in grid.lines]
+    if marked := any(line.mark for line in grid.lines):
+        for row, cell in zip(rows, [_MARKS, *(_mark(own.mark) for own in grid.lines)], strict=True):
+            row.append(cell)
+    if any(grid.marks):
+        rows.append([_MARKS, *map(_mark, grid.marks)])
     head, *body = (" & ".join(row) + r" \\" for row in rows)
-    page = f"paperwidth={14 + 3 * len(grid.headings)}cm,paperheight={8 + 2 * len(grid.lines)}cm"
+    page = f"paperwidth={18 + 3 * len(grid.headings)}cm,paperheight={10 + 2 * len(grid.lines)}cm"
     caption = " ".join(part for part in (f"{grid.table.title}.", grid.table.note, remark) if part)
     lines = [
         r"% Compile this file by itself, or \input it.",
@@ -33,7 +40,7 @@ def to_latex(grid: Grid, remark: str) -> str:
         r"\centering",
         rf"\caption{{{escape(caption)}}}",
         rf"\label{{tab:{grid.table.name}}}\medskip",
-        rf"\begin{{tabular}}{{{'l' * len(grid.stub)}{'r' * len(grid.headings)}}}",
+        rf"\begin{{tabular}}{{{'l' * len(grid.stub)}{'r' * (len(grid.headings) + marked)}}}",
         *[r"\hline", head, r"\hline", *body, r"\hline"],
         r"\end{tabular}",
         r"\end{table}",
@@ -63,5 +70,17 @@ def _cell(cell: Cell) -> str:
     for name in ("chance", "published"):
         if text := number(getattr(cell, name)):
             notes.append(f"{name} ${text}$")
-    stack = r"\\[-3pt]".join([f"${number(cell.value)}$", *(rf"\scriptsize {n}" for n in notes)])
+    return _stack(f"${number(cell.value)}$", notes)
+
+
+def _mark(mark: Mark | None) -> str:
+    if mark is None:
+        return "--"
+    answer = ", ".join(mark.axes) or ("yes" if mark.test.passed else "no")
+    p_values = {"": p_text(mark.test.p_value), "corrected ": p_text(mark.test.p_corrected)}
+    return _stack(answer, [f"{kind}$p {text}$" for kind, text in p_values.items() if text])
+
+
+def _stack(first: str, notes: list[str]) -> str:
+    stack = r"\\[-3pt]".join([first, *(rf"\scriptsize {note}" for note in notes)])
     return rf"\begin{{tabular}}[t]{{@{{}}r@{{}}}}{stack}\end{{tabular}}"

@@ -9,18 +9,19 @@ from typing import Any
 import jinja2
 import yaml
 
-from talkmotion.corpus.dataset import dataset_path, load_clips
 from talkmotion.evaluation.metrics import AXES, METRICS
 from talkmotion.experiments.plan import HEADLINES, Plan
 from talkmotion.experiments.spec import DEFAULT_MODEL, DRAWN, HEAD, Figure
 from talkmotion.motion.about import load_about
+from talkmotion.protocols.dataset import dataset_path, load_clips
 from talkmotion.report import plots, provenance
 from talkmotion.report.breakdowns import mouth_grid, speaker_grid
-from talkmotion.report.claims import by_paper, tally
+from talkmotion.report.claims import by_paper, strip, tally
 from talkmotion.report.figures import RunFiles, embed, svg_uri
 from talkmotion.report.findings import findings, main_findings
-from talkmotion.report.grid import fill, number
+from talkmotion.report.grid import fill, number, p_text
 from talkmotion.report.head_findings import best_head
+from talkmotion.report.methods import methods, protocol_words
 from talkmotion.report.results import Results, Verdicts
 from talkmotion.report.timelines import account, timelines
 from talkmotion.report.words import counted, duration
@@ -49,8 +50,10 @@ def render(
         lstrip_blocks=True,
     )
     environment.filters |= {"number": number, "duration": duration, "counted": counted}
+    environment.filters["p_text"] = p_text
     verdicts = Verdicts(plan, results)
     grids = {name: fill(table, results) for name, table in plan.tables.items()}
+    departures = provenance.departures(plan, published)
     runs = [(plan.runs[name], files.history(name)) for name in plan.trained]
     measured = {column.metric for table in plan.tables.values() for column in table.columns}
     script = (package_files("talkmotion.report") / "templates/report.js").read_text("utf-8")
@@ -65,6 +68,13 @@ def render(
         main_findings=main_findings(verdicts),
         judged=by_paper(verdicts),
         tally=tally,
+        strip=strip,
+        protocol=results.protocol,
+        protocol_words=protocol_words(results.corpus, results.protocol),
+        methods=methods(config, verdicts, len(departures)),
+        curves={
+            plan.runs[run].label: svg_uri(own.read_bytes()) for run, own in files.curves.items()
+        },
         lead=_lead_video(plan),
         short_table=_SHORT_TABLE_ROWS,
         script=script,
@@ -79,16 +89,16 @@ def render(
         head=HEAD,
         video_kinds=_VIDEO_KINDS,
         enough_sources=ENOUGH_SOURCES,
-        account=account(results.corpus),
-        timelines=timelines(results.corpus),
+        account=account(results.corpus, results.protocol),
+        timelines=timelines(results.corpus, results.protocol),
         grids=grids,
         bars={name: svg_uri(plots.bars(grid)) for name, grid in grids.items() if grid.table.bars},
-        embed=lambda figure: embed(figure, plan, files),
+        embed=lambda figure: embed(figure, plan, files, results),
         runs=runs,
         run_notes=list(dict.fromkeys(own["note"] for _, own in runs if own.get("note"))),
         metrics={name: metric for name, metric in METRICS.items() if name in measured},
         all_metrics=METRICS,
-        departures=provenance.departures(plan, published),
+        departures=departures,
         versions=provenance.versions(),
     )
 

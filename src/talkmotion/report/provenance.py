@@ -22,23 +22,26 @@ def versions() -> dict[str, str]:
 
 
 def departures(plan: Plan, published: Plan) -> list[tuple[str, str, str, str]]:
-    """The family or runs, the setting, its value here, and its value under the preset `paper`."""
+    """The family or runs, the setting, its value here, and its value under the preset `paper`.
+
+    What `published` lacks, such as a plugin's run, has no published settings to depart from.
+    """
     runs = [plan.runs[name] for name in plan.trained]
     changed = defaultdict(list)
     for run in runs:
-        theirs = published.runs[run.name].recipe.settings
+        theirs = published.runs.get(run.name, run).recipe.settings
         for setting, value in run.recipe.settings.items():
-            if value != theirs[setting]:
+            if value != theirs.get(setting, value):
                 key = run.recipe.model, setting, describe(value), describe(theirs[setting])
                 changed[key].append(run.name)
     rows = []
-    if len(plan.all_seeds) != len(published.all_seeds):
+    if plan.folds == 1 and len(plan.all_seeds) != len(published.all_seeds):
         rows.append(("all", "seeds", str(len(plan.all_seeds)), str(len(published.all_seeds))))
-    if plan.tune_once and len(plan.all_seeds) > 1:
+    if plan.tune_once and len(plan.all_seeds) > plan.folds:
         rows.append(("all", "tune_once", describe(True), describe(published.tune_once)))
     listed = {paper.name: paper.runs for paper in published.papers}
     for paper in plan.papers:
-        cells = [name for name in listed[paper.name] if plan.runs[name].only == "paper"]
+        cells = [name for name in listed.get(paper.name, []) if plan.runs[name].only == "paper"]
         if left_out := [name for name in cells if name not in paper.runs]:
             count = len(paper.runs)
             rows.append((paper.name, "runs", str(count), str(count + len(left_out))))

@@ -1,17 +1,33 @@
 """The scores of a plan, with the verdicts that follow from them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cached_property
 from pathlib import Path
 
 from talkmotion.corpus.manifest import Corpus
+from talkmotion.evaluation.published import Gap, published_gap
 from talkmotion.evaluation.scores import Score, load_scores
-from talkmotion.evaluation.verdicts import Comparison, above_chance, compare
-from talkmotion.experiments.plan import HEADLINES, Plan
+from talkmotion.evaluation.verdicts import ChanceTest, Comparison, against_chance, compare
+from talkmotion.experiments.plan import HEADLINES, Plan, deciding_measures
 from talkmotion.experiments.pruning import without_head
 from talkmotion.experiments.spec import HEAD, Claim, Measure, Paper
+from talkmotion.protocols.folds import Fold, Place, Protocol
 from talkmotion.report.head_measures import BY_AXIS
+
+
+@dataclass(frozen=True)
+class Mark:
+    """Whether a run beats chance, with the p-values of the measure that speaks most for that."""
+
+    test: ChanceTest
+    axes: list[str]
+    """For the head, those on which it does."""
+
+    @property
+    def words(self) -> str:
+        where = f" in {', '.join(self.axes)}" if self.axes else ""
+        return f"above chance{where}" if self.test.passed else "not above chance"
 
 
 @dataclass(frozen=True)
@@ -22,12 +38,17 @@ class Results:
     """By the run's name, then by the measure's key."""
     phones_s: dict[str, float] = field(default_factory=dict)
     """Seconds of speech by where their phones came from. Empty if no run takes phones."""
+    folds: Protocol | None = None
+    """Read it through `protocol`."""
 
     @classmethod
     def load(cls, manifest: Path, preset: str, files: Mapping[str, Path]) -> "Results":
-        return cls(
-            Corpus.load(manifest), preset, {run: load_scores(path) for run, path in files.items()}
-        )
+        scores = {run: load_scores(path) for run, path in files.items()}
+        return cls(Corpus.load(manifest), preset, scores, folds=Protocol.load(manifest))
+
+    @cached_property
+    def protocol(self) -> Protocol:
+        return self.folds or Protocol([Fold.of(self.corpus, Place())], self.corpus.split_by)
 
     @property
     def corpus_kind(self) -> str:
@@ -37,9 +58,23 @@ class Results:
         """The part of the plan that has results."""
         return without_head(plan) if self.corpus.lacks_head else plan
 
-    def score(self, run: str, measure: Measure) -> Score | None:
-        """None where the measure does not apply, as pattern accuracy to a regression."""
-        return self.scores[run].get(measure.key)
+    def score(self, run: str, measure: Measure, speaker: str = "") -> Score | None:
+        """None where the measure does not apply, as pattern accuracy to a regression.
+
+        A `speaker` has scores only with models of their own.
+        """
+        return self.scores[run].get(measure.key + Place(speaker=speaker).score_suffix)
+
+    def mark(
+        self, run: str, target: str, tests: float, output: str = "prediction", speaker: str = ""
+    ) -> Mark | None:
+        """After the correction for so many `tests`. None if the run has no such motion."""
+        scores = [self.score(run, m, speaker) for m in deciding_measures(target, output)]
+        if not (found := [against_chance(score, tests) for score in scores if score]):
+            return None
+        axes = [axis for axis, test in zip(BY_AXIS, found, strict=False) if test.passed]
+        best = min(found, key=lambda test: (not test.passed, test.p_value))
+        return Mark(best, axes if target == HEAD else [])
 
 
 @dataclass(frozen=True)
@@ -62,48 +97,79 @@ class Verdicts:
         found = {(name, axis): self.results.score(name, BY_AXIS[axis]) for name, axis in cells}
         return {cell: score for cell, score in found.items() if score}
 
-    @cached_property
-    def _beaten_axes(self) -> list[tuple[str, str]]:
-        passed = above_chance(list(self.axes.values()))
-        return [cell for cell, won in zip(self.axes, passed, strict=True) if won]
+    def mark(self, run: str, target: str = HEAD, output: str = "prediction") -> Mark | None:
+        tests = self.plan.chance_tests(run, target)
+        return self.results.mark(self.plan.home(run), target, tests, output)
 
     def axes_above_chance(self, run: str) -> list[str]:
-        """Each axis is a test of its own, so the correction is for three times the runs."""
-        return [axis for name, axis in self._beaten_axes if name == self.plan.home(run)]
-
-    @cached_property
-    def _beaten(self) -> dict[tuple[str, str], bool]:
-        beaten: dict[tuple[str, str], bool] = {}
-        for target in HEADLINES:
-            scores = self.headlines(target)
-            passed = above_chance(list(scores.values()))
-            beaten |= {(name, target): won for name, won in zip(scores, passed, strict=True)}
-        # People nod with their speech and turn as they please, so the mean of three axes hides it.
-        return beaten | {(name, HEAD): bool(self.axes_above_chance(name)) for name, _ in self.axes}
+        return mark.axes if (mark := self.mark(run)) else []
 
     def beats_chance(self, run: str, target: str = HEAD) -> bool | None:
-        """None for a run that has no such motion to judge. Rotation stands for the whole head."""
-        return self._beaten.get((self.plan.home(run), target if target in HEADLINES else HEAD))
+        """None for a run that has no such motion to judge."""
+        return mark.test.passed if (mark := self.mark(run, target)) else None
 
     @cached_property
     def claims(self) -> list[tuple[Paper, Claim, Comparison]]:
-        """Without those whose measure cannot be taken on this corpus."""
-        listed = [
-            (paper, claim)
-            for paper in self.plan.papers
-            for claim in paper.claims
-            if all(self.results.score(run, claim.measure) for run in claim.better + claim.worse)
-        ]
+        """Without those whose measure cannot be taken on this corpus.
 
-        with_two_seeds = replace(self.plan, all_seeds=[0, 1])
+        Each experiment's are judged by themselves, so that another experiment changes none.
+        """
+        found = []
+        for paper in self.plan.papers:
+            own = [c for c in paper.claims if self._has(c.better + c.worse, c.measure)]
+            sides = [(self._side(c.better, c.measure), self._side(c.worse, c.measure)) for c in own]
+            found += [(paper, *judged) for judged in zip(own, compare(sides), strict=True)]
+        return found
 
-        @cache
-        def score(home: str, measure: Measure) -> Score:
-            seeded = len(with_two_seeds.seeds(home)) > 1
-            return replace(self.results.scores[home][measure.key], seeded=seeded)
+    def gap(self, paper: Paper, claim: Claim, found: Comparison) -> Gap | None:
+        """The paper's own gain beside ours, for the runs that `found` is of, if it prints both."""
+        sides, values = compared_runs(claim, found), paper.published(claim)
+        runs, measure = [*sides[0], *sides[1]], claim.published_measure
+        if not (values.keys() >= set(runs) and self._has(runs, measure)):
+            return None
+        return published_gap(
+            *(self._side(sides[0], measure), self._side(sides[1], measure)),
+            ([values[run] for run in sides[0]], [values[run] for run in sides[1]]),
+            found.learnt or any(self.beats_chance(run, claim.target) for run in runs),
+            1 if found.rival is None else len(self.plan.homes(claim.better + claim.worse)) - 1,
+        )
 
-        def side(runs: list[str], claim: Claim) -> list[Score]:
-            return [score(self.plan.home(run), claim.measure) for run in runs]
+    @cached_property
+    def repeats(self) -> dict[int, int]:
+        """From the number of each claim that rests on another's very comparison to that other's.
 
-        judged = compare([(side(c.better, c), side(c.worse, c)) for _, c in listed])
-        return [(*entry, comparison) for entry, comparison in zip(listed, judged, strict=True)]
+        Claims count from 1. Of two, the one that names fewer runs is the original.
+        """
+        first: dict[object, int] = {}
+        found = {}
+        numbered = enumerate(self.claims, 1)
+        for number, (paper, claim, own) in sorted(numbered, key=lambda n: _breadth(n[1][1])):
+            sides = frozenset(frozenset(self.plan.homes(s)) for s in compared_runs(claim, own))
+            if (original := first.setdefault((paper.name, claim.measure, sides), number)) != number:
+                found[number] = original
+        return found
+
+    def _has(self, runs: Sequence[str], measure: Measure) -> bool:
+        return all(self.results.score(run, measure) for run in runs)
+
+    def _side(self, runs: Sequence[str], measure: Measure) -> list[Score]:
+        return [self._seeded[self.plan.home(run)][measure.key] for run in runs]
+
+    @cached_property
+    def _seeded(self) -> dict[str, dict[str, Score]]:
+        """One object for each score, by which `compare` knows a comparison again."""
+        return {
+            home: {key: replace(s, seeded=self.plan.is_seeded(home)) for key, s in own.items()}
+            for home, own in self.results.scores.items()
+        }
+
+
+def compared_runs(claim: Claim, found: Comparison) -> tuple[list[str], list[str]]:
+    """The better and the worse side of the comparison that decided a claim."""
+    if found.rival is None:
+        return claim.better, claim.worse
+    return [([one], [other]) for one in claim.better for other in claim.worse][found.rival]
+
+
+def _breadth(claim: Claim) -> int:
+    return len(claim.better + claim.worse)

@@ -2,10 +2,13 @@
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass
+from itertools import cycle
 
 from talkmotion.corpus.manifest import Corpus, Recording
+from talkmotion.protocols.folds import Protocol
 
 _SPLIT_COLOURS = {"train": "#0b7a85", "validation": "#5fb8bd", "test": "#1d4e89"}
+_FOLD_COLOURS = (*_SPLIT_COLOURS.values(), "#6f9fdc", "#0a3f45")
 _FACE_ONLY, _FACE_ONLY_COLOUR = "face only", "#7fb069"
 _REASON_COLOURS = (
     *("#d9d4cc", "#e8a13c", "#c2415d", "#8d6e63", "#e9c9a2", "#7c5cbf"),
@@ -29,15 +32,20 @@ class Timeline:
     skipped: str
 
 
-def account(corpus: Corpus) -> list[tuple[str, str, float]]:
-    """Each split and each reason for dropping, with its colour and its seconds."""
+def account(corpus: Corpus, protocol: Protocol | None = None) -> list[tuple[str, str, float]]:
+    """Each split or fold and each reason for dropping, with its colour and its seconds."""
     dropped: dict[str, float] = defaultdict(float)
     for span in corpus.rejected:
         if span.end_s > span.start_s:
             dropped[_kind(span.reason)] += span.end_s - span.start_s
+    parts, colours = _parts(corpus, protocol), _SPLIT_COLOURS
+    if protocol and protocol.count > 1:
+        folds = (_fold_label(number + 1) for number in range(protocol.count))
+        colours = dict(zip(folds, cycle(_FOLD_COLOURS)))
+    moving = [clip for clip in corpus.clips if not clip.face_only]
     kept = [
-        (split, colour, sum(clip.duration_s for clip in corpus.split(split) if not clip.face_only))
-        for split, colour in _SPLIT_COLOURS.items()
+        (part, colour, sum(clip.duration_s for clip in moving if parts[clip.name] == part))
+        for part, colour in colours.items()
     ]
     if corpus.face_only_s:
         kept.append((_FACE_ONLY, _FACE_ONLY_COLOUR, corpus.face_only_s))
@@ -47,14 +55,15 @@ def account(corpus: Corpus) -> list[tuple[str, str, float]]:
     ]
 
 
-def timelines(corpus: Corpus) -> list[Timeline]:
+def timelines(corpus: Corpus, protocol: Protocol | None = None) -> list[Timeline]:
     """Skipped sources first, then those that lost the most footage."""
-    colours = {label: colour for label, colour, _ in account(corpus)}
+    colours = {label: colour for label, colour, _ in account(corpus, protocol)}
     stretches, skipped = defaultdict(list), {}
-    kept_s = corpus.kept_s()
+    kept_s, parts = corpus.kept_s(), _parts(corpus, protocol)
     for clip in corpus.clips:
-        label = f"{clip.split}, {_FACE_ONLY}: {clip.face_only}" if clip.face_only else clip.split
-        colour = colours[_FACE_ONLY if clip.face_only else clip.split]
+        part = parts[clip.name]
+        label = f"{part}, {_FACE_ONLY}: {clip.face_only}" if clip.face_only else part
+        colour = colours[_FACE_ONLY if clip.face_only else part]
         stretches[clip.source].append(Stretch(clip.start_s, clip.end_s, label, colour))
     for span in corpus.rejected:
         if span.end_s > span.start_s:
@@ -67,6 +76,17 @@ def timelines(corpus: Corpus) -> list[Timeline]:
         for name, recording in corpus.recordings.items()
     ]
     return sorted(found, key=lambda t: (not t.skipped, round(t.kept_s - t.recording.duration_s)))
+
+
+def _parts(corpus: Corpus, protocol: Protocol | None) -> dict[str, str]:
+    """By clip name, its split, or the fold that tests it."""
+    if protocol is None or protocol.count == 1:
+        return {clip.name: clip.split for clip in corpus.clips}
+    return {name: _fold_label(place.number) for name, place in protocol.tested_in().items()}
+
+
+def _fold_label(number: int) -> str:
+    return f"tested in fold {number}"
 
 
 def _kind(reason: str) -> str:

@@ -53,8 +53,8 @@ def _costs_s(
     if length_s is None:
         sources = inputs.catalogue(fetched).sources
         length_s = _SYNTHETIC_S if inputs.synthetic else footage_s(sources)
-    batches = len(inputs.batches(fetched))
-    return length_s, [slowness() * job_cpu_s(*job, inputs.plan, length_s, batches) for job in jobs]
+    shares = len(inputs.batches(fetched)), len({place.speaker for place in inputs.places(fetched)})
+    return length_s, [slowness() * job_cpu_s(*job, inputs.plan, length_s, *shares) for job in jobs]
 
 
 def footage_s(sources: Sequence[Source]) -> float:

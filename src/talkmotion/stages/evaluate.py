@@ -1,33 +1,33 @@
-"""Stage: a run's models, one a seed, to its scores and its test predictions."""
+"""Stage: a run's models, of every fold and seed, to its pooled scores and its test predictions."""
 
 import zlib
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
-from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.dataset import MOUTH, dataset_path, load_counted, load_dataset
-from talkmotion.corpus.manifest import Corpus
-from talkmotion.corpus.predictions import save_motion
-from talkmotion.evaluation.cca import canonical_pair, lasting_directions
+from talkmotion.corpus.predictions import save_motion, take_path
 from talkmotion.evaluation.metrics import METRICS
-from talkmotion.evaluation.pairs import Pair, residual
-from talkmotion.evaluation.realism import speech_beats
-from talkmotion.evaluation.scores import Score, save_scores, score
+from talkmotion.evaluation.pairs import Pair
+from talkmotion.evaluation.scores import Score, Scorer, save_scores
 from talkmotion.experiments.plan import HEADLINE
-from talkmotion.experiments.spec import HEAD, Measure
+from talkmotion.experiments.spec import Measure
 from talkmotion.models.trained import Trained, UntrainedError
 from talkmotion.motion.about import load_about
-from talkmotion.motion.conversions import can_convert, convert
-from talkmotion.report.head_measures import EXTRA, MOUTH_OUT
-from talkmotion.targets.registry import FACE_TARGETS
+from talkmotion.protocols.folds import Place
+from talkmotion.report.head_measures import EXTRA
+from talkmotion.stages.takes import PATTERNS, FoldData, FoldFiles, Take, takes_of
 
-_OUTPUTS = ("prediction", "unfiltered", "reconstruction")
-_PATTERNS = "patterns"
+
+@dataclass(frozen=True)
+class _Pool:
+    """Clips that are scored together: those of all folds, or those of one speaker's."""
+
+    scorer: Scorer
+    measures: list[Measure]
+    places: dict[int, dict[str, int]]
+    """For each fold, the place in the pool of each of the clips that it gives."""
+    suffix: str = ""
 
 
 def run(
@@ -40,152 +40,116 @@ def run(
     motion_path: Path,
     manifest: Path | None = None,
 ) -> None:
-    """With no model, the real motion is scored against itself.
+    """`run_folds` for a single fold."""
+    fold = FoldFiles(models, data, manifest)
+    run_folds([fold], measures, resamples, pairings, scores_path, motion_path)
 
-    `manifest` tells the clips' sources and speakers. Without it, each clip counts as a source.
+
+def run_folds(
+    folds: Sequence[FoldFiles],
+    measures: Sequence[Measure],
+    resamples: int,
+    pairings: int,
+    scores_path: Path,
+    motion_path: Path,
+    shown: Place | None = None,
+    takes_folder: Path | None = None,
+) -> None:
+    """The first take of the fold that is `shown` goes to `motion_path`, and others to the folder.
+
+    Only one fold's clips and models are in memory at a time.
     """
-    try:
-        loaded = [Trained.load(path) for path in models]
-    except UntrainedError:
-        save_scores(scores_path, {})
-        save_motion(motion_path, {})
-        return
-    corpus = Corpus.load(manifest) if manifest else None
-    takes = [] if loaded else [_Take(None, data, corpus, 0)]
-    for trained in loaded:
-        count = -(-trained.model.scored_takes // len(loaded))
-        sampler = _Sampler(trained, range(len(takes), len(takes) + count))
-        takes += [_Take(sampler, data, corpus, draw) for draw in sampler.draws]
     if HEADLINE in measures:
         measures = list(dict.fromkeys([*measures, *EXTRA]))
-    views = defaultdict(list)
-    about = cache(lambda target: load_about(data, target))
-    for measure in (m for m in measures if METRICS[m.metric].applies(about(m.target))):
-        output = _PATTERNS if measure.metric == "pattern_accuracy" else measure.output
-        views[replace(measure, metric="", output=output)].append(measure)
+    found_targets = dict(enumerate(map(_target, folds)))
+    targets = {index: target for index, target in found_targets.items() if target is not None}
+    pools = _pools(folds, targets, measures, pairings)
+    save_motion(motion_path, {})
+    if takes_folder:
+        takes_folder.mkdir(parents=True, exist_ok=True)
+    for index in targets:
+        data = FoldData(folds[index])
+        for number, take in enumerate(takes_of(folds[index].models, data)):
+            for view, own in pools.items():
+                _add(take, number, view, [pool for pool in own if index in pool.places], index)
+            names = [name for name, _, _ in data.origins("test")]
+            if number == 0 and folds[index].place == (shown or Place()):
+                save_motion(motion_path, take.test_motion(), names)
+            elif takes_folder:
+                save_motion(take_path(takes_folder, index, number), take.test_motion(), names)
     scores: dict[str, Score] = {}
-    for view, wanted in views.items():
-        names = [measure.metric for measure in wanted]
-        directed = any(METRICS[name].needs_directions for name in names)
-        clips = [take.pairs(view, directed) for take in takes]
-        if all(clips):
-            found = score(clips, names, resamples, pairings, seeds=len(models) or 1)
-            scores |= {measure.key: found[measure.metric] for measure in wanted}
+    for pool in (pool for own in pools.values() for pool in own if pool.scorer):
+        found = pool.scorer.scores(resamples, len(folds[0].models) or 1)
+        scores |= {measure.key + pool.suffix: found[measure.metric] for measure in pool.measures}
     save_scores(scores_path, scores)
-    save_motion(motion_path, takes[0].test_motion())
 
 
-class _Sampler:
-    """Draws all of a model's takes of a clip at once, and hands each out once."""
-
-    def __init__(self, trained: Trained, draws: range) -> None:
-        self.trained, self.draws = trained, draws
-        self._waiting: dict[tuple[str, int], dict[int, Frames]] = {}
-
-    def take(self, split: str, index: int, speech: Frames, draw: int) -> Frames:
-        if (split, index) not in self._waiting:
-            features = self.trained.inputs(speech)
-            own = zlib.crc32(features.tobytes())
-            takes = self.trained.model.samples(features, [n << 32 | own for n in self.draws])
-            self._waiting[split, index] = dict(zip(self.draws, takes, strict=True))
-        return self._waiting[split, index].pop(draw)
+def _add(take: Take, number: int, view: Measure, pools: Sequence[_Pool], fold: int) -> None:
+    directed = any(METRICS[m.metric].needs_directions for pool in pools for m in pool.measures)
+    pairs = take.pairs(view, directed) if pools else []
+    for pool in pools if pairs else ():
+        places = pool.places[fold]
+        given = [pair for pair in pairs if pair.name in places]
+        pool.scorer.add(number, [places[pair.name] for pair in given], given)
 
 
-class _Take:
-    """What one model makes of the clips. An output that its family lacks is an empty list."""
-
-    def __init__(
-        self, sampler: _Sampler | None, data: Path, corpus: Corpus | None, draw: int
-    ) -> None:
-        self._sampler, self._data, self._corpus, self._draw = sampler, data, corpus, draw
-        self._trained = sampler.trained if sampler else None
-        self._dataset = cache(lambda name, split: load_dataset(dataset_path(data, name, split)))
-        self._output = cache(self._compute)
-
-    def test_motion(self) -> dict[str, list[Frames]]:
-        motion = {output: self.motion("test", output, HEAD) for output in _OUTPUTS}
-        if self._trained and self._trained.target in FACE_TARGETS:
-            motion[self._trained.target] = self._output("test", "prediction")
-        return motion
-
-    def pairs(self, view: Measure, directed: bool) -> list[Pair]:
-        if view.output == _PATTERNS:
-            predicted, real = (
-                self._output(view.split, _PATTERNS),
-                self._output(view.split, "labels"),
-            )
-        elif view.output == MOUTH_OUT:
-            predicted, real = self._without_mouth(view)
-        else:
-            predicted = self.motion(view.split, view.output, view.target)
-            real = self._clips(view.target, view.split)
-        if not (predicted and any(map(len, real))):
-            return []
-        beats = [speech_beats(c[:, 1], c[:, 0] > 0) for c in self._clips("activity", view.split)]
-        counted = load_counted(self._data, view.split, view.frames)
-        directions = self._directions(view) if directed else None
-        clips = zip(predicted, real, beats, counted, self._origins(view.split), strict=True)
-        about = load_about(self._data, view.target)
-        return [
-            Pair(x, y, beat, mask, directions, about, *origin)
-            for x, y, beat, mask, origin in clips
-            if len(x) and len(y)
-        ]
-
-    def motion(self, split: str, output: str, target: str) -> list[Frames]:
-        if self._trained is None:
-            return self._clips(target, split) if output == "prediction" else []
-        if not can_convert(self._trained.target, target):
-            return []
-        return [convert(clip, self._trained.target, target) for clip in self._output(split, output)]
-
-    def _clips(self, name: str, split: str) -> list[Frames]:
-        return self._dataset(name, split).clips
-
-    def _origins(self, split: str) -> list[tuple[str, str, str]]:
-        """Each clip's name, source and speaker."""
-        if (corpus := self._corpus) is None:
-            return [(str(n), str(n), "") for n in range(len(self._clips("activity", split)))]
-        return [(clip.name, clip.source, corpus.speaker(clip)) for clip in corpus.split(split)]
-
-    def _without_mouth(self, view: Measure) -> tuple[list[Frames], list[Frames]]:
-        sides = self.motion(view.split, "prediction", view.target), self._clips(HEAD, view.split)
-        if not (sides[0] and dataset_path(self._data, MOUTH, view.split).is_file()):
-            return [], []
-        predicted, real = (list(map(residual, s, self._clips(MOUTH, view.split))) for s in sides)
-        return predicted, real
-
-    def _directions(self, view: Measure) -> tuple[Array, Array]:
-        train = _joined(self.pairs(replace(view, split="train"), directed=False))
-        if view.split == "test" and (
-            clips := self.pairs(replace(view, split="validation"), directed=False)
-        ):
-            return lasting_directions(train, _joined(clips))
-        return canonical_pair(*train)[1:]
-
-    def _compute(self, split: str, output: str) -> list[Frames]:
-        if (sampler := self._sampler) is None:
-            return []
-        trained, model = sampler.trained, sampler.trained.model
-        from_speech = {"unfiltered": model.unfiltered, _PATTERNS: model.decode_patterns}
-        from_motion = {"reconstruction": model.reconstruct, "labels": model.label_patterns}
-        target = self._dataset(trained.target, split)
-        motion = target.standardised()
-        present = [index for index, clip in enumerate(motion) if len(clip)]
-        if output in from_motion:
-            results = {i: from_motion[output](motion[i]) for i in present}
-        else:
-            speech = self._dataset(trained.features, split).standardised()
-            results = {
-                i: sampler.take(split, i, speech[i], self._draw)
-                if output == "prediction"
-                else from_speech[output](trained.inputs(speech[i]))
-                for i in present
-            }
-        made = {index: result for index, result in results.items() if result is not None}
-        clips = [made.get(index, clip) for index, clip in enumerate(motion)] if made else []
-        return target.restored(clips) if output in _OUTPUTS else clips
+def _target(fold: FoldFiles) -> str | None:
+    """What the fold's models predict. Empty for the real motion, and None if none was trained."""
+    try:
+        return Trained.load(fold.models[0]).target if fold.models else ""
+    except UntrainedError:
+        return None
 
 
-def _joined(clips: Sequence[Pair]) -> tuple[Frames, Frames]:
-    return np.concatenate([c.x for c in clips]), np.concatenate([c.y for c in clips])
+def _pools(
+    folds: Sequence[FoldFiles],
+    targets: Mapping[int, str],
+    measures: Sequence[Measure],
+    pairings: int,
+) -> dict[Measure, list[_Pool]]:
+    """By view: a measure without its metric, which says what is compared."""
+    views: dict[Measure, list[Measure]] = defaultdict(list)
+    for measure in measures:
+        output = PATTERNS if measure.metric == "pattern_accuracy" else measure.output
+        views[replace(measure, metric="", output=output)].append(measure)
+    outlines: dict[Measure, dict[int, list[Pair]]] = defaultdict(dict)
+    for index, target in targets.items():
+        data = FoldData(folds[index])
+        for view, own in views.items():
+            about = load_about(data.folder, view.target)
+            own[:] = [measure for measure in own if METRICS[measure.metric].applies(about)]
+            outlines[view][index] = data.outline(view, target or view.target)
+    return {
+        view: list(_pooled(folds, _once_each(outlines[view]), own, pairings))
+        for view, own in views.items()
+        if own
+    }
+
+
+def _once_each(outlines: Mapping[int, Sequence[Pair]]) -> dict[int, list[Pair]]:
+    """A clip is learnt from in several folds. Its name draws the one in which it is scored."""
+    folds = defaultdict(list)
+    for index, clips in outlines.items():
+        for clip in clips:
+            folds[clip.name].append(index)
+    homes = {name: own[zlib.crc32(ascii(name).encode()) % len(own)] for name, own in folds.items()}
+    return {index: [c for c in own if homes[c.name] == index] for index, own in outlines.items()}
+
+
+def _pooled(
+    folds: Sequence[FoldFiles],
+    outlines: Mapping[int, Sequence[Pair]],
+    measures: list[Measure],
+    pairings: int,
+) -> Iterator[_Pool]:
+    members: dict[str, list[tuple[int, Pair]]] = defaultdict(list)
+    for index, clips in outlines.items():
+        place = folds[index].place
+        for suffix in {"", place.score_suffix} if clips else ():
+            members[suffix] += [(index, replace(clip, fold=place.number)) for clip in clips]
+    for suffix, own in sorted(members.items()):
+        places: dict[int, dict[str, int]] = defaultdict(dict)
+        for position, (index, clip) in enumerate(own):
+            places[index][clip.name] = position
+        scorer = Scorer([clip for _, clip in own], [m.metric for m in measures], pairings)
+        yield _Pool(scorer, measures, dict(places), suffix)

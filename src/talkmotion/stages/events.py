@@ -39,7 +39,7 @@ def tell(text: str, last: bool = False) -> None:
     emit("last" if last else "note", text=text)
 
 
-def refuse(error: Exception) -> NoReturn:
+def refuse(error: Exception | str) -> NoReturn:
     """End the workflow with the error's message alone."""
     emit("fault", text=str(error), log="")
     sys.exit(str(error))

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Sequence
 from pathlib import Path
 
-from talkmotion.corpus.dataset import save_clips
 from talkmotion.corpus.duplicates import find_duplicates, fingerprint
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.corpus.sound import read_analysis
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.decode import read_sound
+from talkmotion.protocols.dataset import save_clips
 from talkmotion.speech.analysis import analyse
 from talkmotion.speech.feature_sets import extract
 

@@ -1,29 +1,33 @@
-"""Stage: one feature set for every clip."""
+"""Stage: one feature set for every kept clip, once, whatever the protocol."""
 
 from pathlib import Path
 
-from talkmotion.corpus.dataset import dataset_path, save_clips
 from talkmotion.corpus.manifest import Corpus
+from talkmotion.corpus.measured import extent_of, save_measured
 from talkmotion.corpus.sound import clip_speech
-from talkmotion.corpus.standardise import Standardiser
-from talkmotion.source import SPLITS
+from talkmotion.protocols.dividing import divide_corpus
+from talkmotion.protocols.settings import SplitSettings
 from talkmotion.speech.feature_sets import extract, silence
+from talkmotion.stages import scaling
 
-# Labels mean the same for everyone, and the models on "mel" adapt to a voice as they hear it.
-_AS_MEASURED = ("activity", "phones", "voicing", "mel")
+
+def measure(name: str, manifest: Path, tracks: Path, output: Path, possible: bool = True) -> None:
+    """Features that are not `possible` get a file without clips, and no run is trained on them."""
+    if not possible:
+        save_measured(output, [], [])
+        return
+    corpus = Corpus.load(manifest)
+    clips = corpus.clips
+    if not any(clip.split for clip in clips):
+        # A block is a slice of its clip's frames. But those of the default protocol are heard by
+        # themselves too, since the frames at their edges decide the last digits of its scores.
+        clips = clips + divide_corpus(corpus, SplitSettings())[0].clips
+    clips = sorted({extent_of(clip): clip for clip in clips}.values(), key=extent_of)
+    frames = (extract(name, speech) for speech in clip_speech(corpus, clips, tracks))
+    save_measured(output, clips, frames, silence(name))
 
 
 def run(name: str, manifest: Path, tracks: Path, folder: Path, possible: bool = True) -> None:
-    """Features that are not `possible` get files without clips, and no run is trained on them."""
-    if not possible:
-        for split in SPLITS:
-            save_clips(dataset_path(folder, name, split), [])
-        return
-    corpus, padding = Corpus.load(manifest), silence(name)
-    standardiser = Standardiser()
-    for split in SPLITS:
-        clips = [extract(name, s) for s in clip_speech(corpus, corpus.split(split), tracks)]
-        standard = None
-        if corpus.standardised and name not in _AS_MEASURED:
-            standard = standardiser.of(split, list(map(corpus.person, corpus.split(split))), clips)
-        save_clips(dataset_path(folder, name, split), clips, padding, standard)
+    """This stage and `scaling` in one call, for a program that runs no workflow."""
+    with scaling.afterwards(name, manifest, folder) as measured:
+        measure(name, manifest, tracks, measured, possible)

@@ -15,6 +15,7 @@ from talkmotion.ingest.download.settings import DownloadSettings
 from talkmotion.ingest.folder import SOUND_SUFFIXES, VIDEO_SUFFIXES, walk
 from talkmotion.ingest.kinds import offers
 from talkmotion.ingest.speakers import SpeakerSettings, with_speakers
+from talkmotion.protocols.folds import Place, places
 from talkmotion.readers.ema_settings import EmaSettings
 from talkmotion.source import Source
 from talkmotion.stages.batches import group, share_cores
@@ -41,13 +42,17 @@ class Inputs:
         self.urls = list(self.wanted)
         self.fetches = bool(self.urls or self.scrape.listing_url or self.archives.urls)
         self._listing, self._grouping = cache(self._list), cache(self._group)
-        self._sharing = cache(self._share)
+        self._finding, self._sharing = cache(self._find), cache(self._share)
         local_files = self._listing(None)
         self.synthetic = not (self.fetches or local_files.sources or local_files.skipped)
         if self.synthetic and (asked := config["videos"] or config["sheet"]):
             raise TalkmotionError(
                 f"{asked}: no video or tracked motion was found there. Check the path, or leave "
                 "the setting out to run on the built-in speaker."
+            )
+        if self.synthetic and config["speakers"]["each"]:
+            raise TalkmotionError(
+                '"speakers.each" needs sources whose speakers are named. Give "videos" or "sheet".'
             )
         offered = self._offers(local_files)
         self.plan = load_plan(config, served=served_targets(offered))
@@ -79,6 +84,11 @@ class Inputs:
             return Catalogue([Source(video.name, video) for video in videos], [])
         return self._listing(_state(downloads))
 
+    def places(self, downloads: Path | None) -> list[Place]:
+        """The folds. Only where each speaker has their own do they depend on the `downloads`."""
+        sources = self.catalogue(downloads).sources if self.config["speakers"]["each"] else []
+        return places(self.plan.folds, sorted({source.speaker for source in sources}))
+
     def batches(self, downloads: Path | None) -> dict[str, list[Source]]:
         if self.synthetic:
             return {source.path.stem: [source] for source in self.catalogue(downloads).sources}
@@ -92,14 +102,20 @@ class Inputs:
         return share_cores(self.batches(downloads[0] if downloads else None), available)
 
     def _group(self, downloads: tuple[Path, int] | None) -> dict[str, list[Source]]:
-        return group(self._listing(downloads).sources, self.config["batches"])
+        """A speaker's name may choose a transcript's tier, so here no protocol has a say in it."""
+        speakers = SpeakerSettings(**self.config["speakers"] | {"each": False})
+        found = with_speakers(self._finding(downloads), speakers, "time", complete=False)
+        return group(found.sources, self.config["batches"])
 
     def _list(self, downloads: tuple[Path, int] | None) -> Catalogue:
-        manifest = downloads[0] if downloads else None
-        listed = self.articulography.listed_split
-        found = list_sources(self._videos, self._sheet, manifest, [Path("results")], listed)
-        speakers, split_by = SpeakerSettings(**self.config["speakers"]), self.config["split"]["by"]
-        return with_speakers(found, speakers, split_by, bool(manifest) or not self.fetches)
+        found, split = self._finding(downloads), self.config["split"]
+        speakers = SpeakerSettings(**self.config["speakers"])
+        complete = bool(downloads) or not self.fetches
+        return with_speakers(found, speakers, split["by"], complete, split["folds"])
+
+    def _find(self, downloads: tuple[Path, int] | None) -> Catalogue:
+        manifest, listed = downloads[0] if downloads else None, self.articulography.listed_split
+        return list_sources(self._videos, self._sheet, manifest, [Path("results")], listed)
 
     def _path(self, setting: str) -> Path | None:
         if self.config[setting] is None:

@@ -50,7 +50,7 @@ class JobEvents(logging.Handler):
             job.jobid: {
                 "stage": Path(job.rule.snakefile).stem,
                 "rule": job.rule.name,
-                "name": " ".join(job.wildcards[:1]),
+                "name": next(filter(None, job.wildcards), ""),
                 "log": str(job.log[0]) if job.log else "",
                 "family": self._family(job),
                 "cost_s": costs_s[index] if costs_s else None,

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
 import soundfile
 
 from talkmotion.arrays import Frames
 from talkmotion.clock import SAMPLE_RATE_HZ
-from talkmotion.corpus.dataset import MOUTH, dataset_path, load_clips, load_counted
 from talkmotion.corpus.manifest import Clip, Corpus
 from talkmotion.corpus.sound import clip_speech
 from talkmotion.errors import TalkmotionError
@@ -19,6 +19,8 @@ from talkmotion.evaluation.verdicts import Comparison, above_chance, compare
 from talkmotion.experiments.plan import HEADLINES
 from talkmotion.experiments.spec import HEAD, Measure
 from talkmotion.ingest.motion_formats import SUFFIXES
+from talkmotion.protocols.dataset import MOUTH, dataset_path, load_dataset
+from talkmotion.protocols.folds import Protocol
 from talkmotion.readers.prediction import Prediction, read_prediction
 from talkmotion.report.head_measures import BY_AXIS, MOUTH_OUT, WITHOUT_MOUTH
 from talkmotion.schema import unknown
@@ -29,7 +31,7 @@ FACE = "expression"
 _METRICS = {
     HEAD: (
         *("r_pitch", "r_yaw", "r_roll", "r", "nmse", "clip_cca", "beat_alignment"),
-        *("angle_spread", "velocity_spread", "jerk", "hellinger", "frechet"),
+        *("angle_spread", "velocity_spread", "jerk", "hellinger", "frechet", "utterance_cca"),
     ),
     FACE: ("r_jaw_open", "r_lips", "r_brows", "brow_spread", "blink_rate"),
 }
@@ -71,7 +73,7 @@ def judge(results: Path, folders: Sequence[Path], pairings: int, against: str) -
     """Each folder holds one seed's predictions. `against` names a run, or is empty."""
     corpus, rivals = load_corpus(results), _scores_of(results, against) if against else {}
     takes = [_read(folder, corpus.split("test")) for folder in folders]
-    scores = dict(_scored(corpus, results / "data", takes, pairings))
+    scores = dict(_scored(results, corpus, takes, pairings))
     if not scores:
         raise TalkmotionError(
             f"{folders[0]}: nothing in it can be scored. Its head must move, or every file have "
@@ -117,25 +119,36 @@ def _read(folder: Path, clips: Sequence[Clip]) -> list[Prediction]:
 
 
 def _scored(
-    corpus: Corpus, data: Path, takes: Sequence[Sequence[Prediction]], pairings: int
+    results: Path, corpus: Corpus, takes: Sequence[Sequence[Prediction]], pairings: int
 ) -> Iterator[tuple[Measure, Score]]:
+    protocol, origins = Protocol.load(results / "corpus/corpus.json"), corpus.split("test")
+    folds = protocol.tested_in()
+
     def real(name: str) -> list[Frames]:
-        path = dataset_path(data, name, "test")
-        clips = load_clips(path) if path.is_file() else []
-        if clips and len(clips) != len(corpus.split("test")):
-            raise TalkmotionError(f"{path}: the corpus has changed. Run talkmotion run again.")
-        return clips if any(map(len, clips)) else []
+        """Each clip's, from the fold that tests it. Empty if no clip has any."""
+        found: dict[str, Frames] = {}
+        for fold in protocol.folds:
+            if not (path := dataset_path(fold.place.data(results), name, "test")).is_file():
+                return []
+            own = load_dataset(path)
+            if len(own.clips) != len(fold.test) or own.names not in (None, fold.test):
+                raise TalkmotionError(f"{path}: the corpus has changed. Run talkmotion run again.")
+            found |= zip(fold.test, own.clips, strict=True)
+        return [found[clip.name] for clip in origins] if any(map(len, found.values())) else []
 
     def scores(
         predicted: list[list[Frames]], truth: list[Frames], measures: list[Measure]
     ) -> Iterator[tuple[Measure, Score]]:
-        beats = [speech_beats(c[:, 1], c[:, 0] > 0) for c in load_clips(activity)]
-        rest = list(zip(truth, beats, load_counted(data, "test", "all"), origins, strict=True))
+        beats = [speech_beats(c[:, 1], c[:, 0] > 0) for c in real("activity")]
+        rest = [
+            Pair(y, y, beat, np.ones(len(y), bool), name=c.name, source=c.source)
+            for y, beat, c in zip(truth, beats, origins, strict=True)
+        ]
         pairs = [
             [
-                Pair(x, y, beat, counted, name=c.name, source=c.source, speaker=corpus.speaker(c))
-                for x, (y, beat, counted, c) in zip(take, rest, strict=True)
-                if len(y)
+                replace(pair, predicted=x, speaker=corpus.speaker(c), fold=folds[c.name].number)
+                for x, pair, c in zip(take, rest, origins, strict=True)
+                if len(pair.real)
             ]
             for take in predicted
         ]
@@ -143,7 +156,6 @@ def _scored(
             found = score(pairs, [measure.metric for measure in measures], _DRAWS, pairings)
             yield from ((measure, found[measure.metric]) for measure in measures)
 
-    activity, origins = dataset_path(data, "activity", "test"), corpus.split("test")
     heads = [[clip.rotation_deg for clip in take] for take in takes]
     if any((clip != clip[0]).any() for clip in heads[0]) and (head := real(HEAD)):
         yield from scores(heads, head, [Measure(name) for name in _METRICS[HEAD]])

@@ -4,23 +4,26 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from talkmotion.evaluation.scores import Score
+from talkmotion.evaluation.verdicts import against_chance
 from talkmotion.experiments.plan import Plan
 from talkmotion.experiments.spec import HEAD, Measure, Table
 from talkmotion.report.claims import wording
-from talkmotion.report.head_measures import EXTRA
+from talkmotion.report.head_measures import EXTRA, MOUTH_OUT
 from talkmotion.report.results import Results, Verdicts
-from talkmotion.tsv import Cell, write_tsv, yes_or_no
+from talkmotion.tsv import Cell, p_cell, write_tsv, yes_or_no
 
 _METRICS = (
     *("experiment", "run", "target", "metric", "value", "ci_low", "ci_high", "chance"),
     *("published", "clips", "seeds", "run_beats_chance", "corpus", "preset"),
-    *("axes_above_chance", "units", "unit"),
+    *("axes_above_chance", "units", "unit", "p_value", "p_corrected", "folds", "minutes"),
 )
 _CLAIMS = (
     *("paper", "claim", "verdict", "reason", "metric", "better", "worse"),
     *("difference", "ci_low", "ci_high", "beyond_chance", "beyond_ci_low", "beyond_ci_high"),
     *("clips", "seeds", "corpus", "preset"),
     *("provisional", "detectable", "units", "unit", "compared", "part_of", "published_claim"),
+    *("p_value", "p_corrected", "published_difference", "published_gap", "published_metric"),
+    *("published_scale", "gap_difference", "gap_ci_low", "gap_ci_high", "same_as"),
 )
 _SPEAKERS = ("speaker", "run", "target", "metric", "value", "chance", "clips", "corpus", "preset")
 
@@ -50,18 +53,27 @@ def _scores(verdicts: Verdicts) -> Iterator[tuple[Table, str, Measure, Score, fl
 
 def _metric_rows(verdicts: Verdicts, origin: list[str]) -> Iterator[list[Cell]]:
     for table, name, measure, score, published in _scores(verdicts):
-        axes = verdicts.axes_above_chance(name) if table.target == HEAD else []
+        output = "prediction" if measure.output == MOUTH_OUT else measure.output
+        mark = verdicts.mark(name, table.target, output)
+        test = against_chance(score, verdicts.plan.chance_tests(name, table.target))
         yield [
             *(table.name, name, measure.target, measure.name),
             *(score.value, *score.interval, score.chance, published, score.clips, score.seeds),
-            *(yes_or_no(verdicts.beats_chance(name, table.target)), *origin),
-            *(" ".join(axes), score.units, score.unit),
+            *(yes_or_no(mark.test.passed if mark else None), *origin),
+            *(" ".join(mark.axes if mark else []), score.units, score.unit),
+            *(p_cell(test.p_value), p_cell(test.p_corrected)),
+            *(verdicts.results.protocol.count, score.seconds / 60),
         ]
 
 
 def _claim_rows(verdicts: Verdicts, origin: list[str]) -> Iterator[list[Cell]]:
-    for paper, claim, found in verdicts.claims:
-        words = wording(claim, found, verdicts.plan)
+    for number, (paper, claim, found) in enumerate(verdicts.claims, 1):
+        words, gap = wording(claim, found, verdicts.plan), verdicts.gap(paper, claim, found)
+        against_paper: list[Cell] = [None] * 7
+        if gap:
+            against_paper = [gap.published, gap.verdict, claim.published_measure.name]
+            against_paper += ["relative" if gap.relative else "absolute"]
+            against_paper += [gap.difference, *gap.interval]
         yield [
             *(paper.name, words.text, found.verdict, found.reason, claim.measure.name),
             *(" ".join(claim.better), " ".join(claim.worse)),
@@ -70,6 +82,8 @@ def _claim_rows(verdicts: Verdicts, origin: list[str]) -> Iterator[list[Cell]]:
             *origin,
             *(", ".join(found.provisional), found.detectable, found.units, found.unit),
             *(words.compared, words.part_of, yes_or_no(bool(paper.citation))),
+            *(p_cell(found.p_value), p_cell(found.p_corrected)),
+            *(*against_paper, verdicts.repeats.get(number)),
         ]
 
 

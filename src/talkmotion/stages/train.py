@@ -8,15 +8,6 @@ from typing import Any
 import numpy as np
 
 from talkmotion.arrays import Array, Frames
-from talkmotion.corpus.dataset import (
-    dataset_path,
-    load_clips,
-    load_counted,
-    load_dataset,
-    load_silence,
-    load_typical,
-)
-from talkmotion.corpus.standardise import TYPICAL_SPEECH, scaling_to, sums_of
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import Recipe
 from talkmotion.models.base import Examples, TrainingData
@@ -25,9 +16,20 @@ from talkmotion.models.general.shipped import shipped_path
 from talkmotion.models.trained import NO_HEAD, Trained, family_class, save_untrained
 from talkmotion.models.tuning import fit_best
 from talkmotion.motion.about import load_about
+from talkmotion.protocols.dataset import (
+    dataset_path,
+    load_clips,
+    load_counted,
+    load_dataset,
+    load_silence,
+    load_typical,
+)
+from talkmotion.protocols.standardise import TYPICAL_SPEECH, scaling_to, sums_of
 from talkmotion.stages.batches import file_states
 from talkmotion.stages.codehash import code_digest, digest_of
 from talkmotion.storage import load_json, save_json
+
+_NO_FOOTAGE = "The speaker has too little footage of this target for models of their own."
 
 
 def run(
@@ -74,7 +76,7 @@ def run(
 
     paired, withheld = _withhold(examples("train"), recipe.withhold)
     typical = load_typical(dataset_path(data, recipe.features, "train"))
-    extra = inputs(_extra_speech(extra_audio, typical)) if extra_audio else withheld
+    extra = withheld + (inputs(_extra_speech(extra_audio, typical)) if extra_audio else [])
     silence = inputs([load_silence(dataset_path(data, recipe.features, "train"))[None]])[0][0]
     about = load_about(data, recipe.target)
     if typical is not None:
@@ -116,8 +118,8 @@ def _extra_speech(path: Path, typical: Array | None) -> list[Frames]:
 
 def _lack(recipe: Recipe, data: Path, chosen: Mapping[str, Any]) -> str:
     """Why the run cannot be made, if it cannot."""
-    if not any(map(len, load_clips(dataset_path(data, recipe.target, "train")))):
-        return NO_HEAD
+    if not any(map(len, motion := load_clips(dataset_path(data, recipe.target, "train")))):
+        return NO_HEAD if motion and recipe.target.startswith("head_") else _NO_FOOTAGE
     if recipe.features == "whisper" and not len(
         load_silence(dataset_path(data, "whisper", "train"))
     ):

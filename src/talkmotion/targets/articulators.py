@@ -3,7 +3,6 @@
 import logging
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
 
 import numpy as np
 
@@ -45,9 +44,15 @@ _SEEN = (
 )
 _MIXED = "Sources without articulography are left out of the articulator scores."
 _UNKNOWN_REST = (
-    "For {} of the {} test clips, no other clip shows where that person's lips and jaw rest. "
-    "Their RMSE and Obj include how the face differs from the training clips' mean; r does not."
+    "For {} of the {} test clips, no clip outside the test shows where that person's lips and jaw "
+    "rest. Their RMSE and Obj include how the face differs from the training clips' mean; r "
+    "does not."
 )
+
+
+def measure(material: Material) -> dict[str, Array]:
+    """By clip name, the positions that video shows. Coils and the truth need no measuring."""
+    return {} if material.truths else {clip.name: track for clip, track in _seen(material)}
 
 
 def build(material: Material) -> Built:
@@ -70,7 +75,9 @@ def build(material: Material) -> Built:
         tracks, notes = dict(_synthetic(material)), [_SYNTHETIC]
         circles = [dict.fromkeys(tracks, "")]
     else:
-        tracks, notes = dict(_seen(material)), [_SEEN]
+        seen = measure(material) if material.measured is None else material.measured
+        tracks = {clip: seen[clip.name] for clip in corpus.clips if clip.name in seen}
+        notes = [_SEEN]
         # The next clip may show another face, or the same one to a camera that stands elsewhere.
         speakers = {clip: corpus.recordings[clip.source].speaker for clip in tracks}
         circles = [
@@ -173,26 +180,22 @@ def _rest(positions: Array, names: Sequence[str]) -> Array:
 def _rests(
     tracks: Mapping[Clip, Array], circles: Sequence[Mapping[Clip, str]], names: Sequence[str]
 ) -> dict[Clip, Array]:
-    """The rest position of each clip that has one. A test clip's never comes from itself.
+    """The rest position of each clip that has one. None comes from a test clip.
 
     `circles` group the clips that should rest alike, the narrowest first. Training clips in a
-    clip's group tell its rest position; else validation clips do; else other test clips.
+    clip's group tell its rest position; else validation clips do.
     """
     rests: dict[Clip, Array] = {}
-    for from_test, circle in product((False, True), circles):
+    for circle in circles:
         groups = defaultdict(list)
         for clip, key in circle.items():
             groups[key].append(clip)
         for clips in groups.values():
-            if from_test:
-                pairs = [(clips[::2], clips[1::2]), (clips[1::2], clips[::2])]
-            else:
-                known = [[c for c in clips if c.split == own] for own in ("train", "validation")]
-                pairs = [(clips, known[0] or known[1])]
-            for asking, telling in pairs:
-                if telling and (open_clips := [clip for clip in asking if clip not in rests]):
-                    rest = _rest(np.concatenate([tracks[clip] for clip in telling]), names)
-                    rests |= dict.fromkeys(open_clips, rest)
+            known = [[c for c in clips if c.split == own] for own in ("train", "validation")]
+            open_clips = [clip for clip in clips if clip not in rests]
+            if open_clips and (telling := known[0] or known[1]):
+                rest = _rest(np.concatenate([tracks[clip] for clip in telling]), names)
+                rests |= dict.fromkeys(open_clips, rest)
     return rests
 
 

@@ -28,6 +28,8 @@ class Material:
     """By source name, for the synthetic speaker."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The section of config.yaml that has the target's name, if there is one."""
+    measured: Mapping[str, Array] | None = None
+    """What the target's `measure` gave for these clips and maybe others, if it has run."""
 
     def folder(self, source: str) -> Path:
         return self.tracks / self.corpus.recordings[source].key

@@ -25,8 +25,23 @@ Timed = dict[Clip, tuple[Array, Frames]]
 """For each clip, the times of the frames that show the face, and a row for each."""
 
 
+def measure(material: Material) -> dict[str, Array]:
+    """For each filmed clip, the times of its frames and the face's lengths in them."""
+    return {
+        f"{clip.name}/{part}": values
+        for clip, both in _measured(material)
+        for part, values in zip(("times_s", "lengths_mm"), both, strict=True)
+    }
+
+
 def build(material: Material) -> Built:
-    recorded, lengths = dict(_recorded(material)), dict(_measured(material))
+    recorded = dict(_recorded(material))
+    known = measure(material) if material.measured is None else material.measured
+    lengths = {
+        clip: (known[f"{clip.name}/times_s"], known[f"{clip.name}/lengths_mm"])
+        for clip in material.corpus.clips
+        if f"{clip.name}/times_s" in known
+    }
     measured = _calibrated(lengths)
     frames = {}
     for clip, (times_s, weights) in (recorded | measured).items():

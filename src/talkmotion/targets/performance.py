@@ -10,6 +10,8 @@ from talkmotion.targets.base import Built, Material
 
 NO_FACE = "The corpus shows too little of a face to learn from, so every weight is zero."
 
+measure = expression.measure
+
 
 def build(material: Material) -> Built:
     """Clips without a face are left out, unless a split would be left empty: then all are kept,

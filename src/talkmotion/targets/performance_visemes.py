@@ -9,6 +9,8 @@ from talkmotion.speech.labels import CURRENT, PHONES
 from talkmotion.targets import performance
 from talkmotion.targets.base import Built, Material, by_source
 
+measure = performance.measure
+
 
 def build(material: Material) -> Built:
     """A frame whose phone is not known has zeros for all visemes."""

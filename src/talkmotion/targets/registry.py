@@ -32,7 +32,8 @@ class Headline:
 class Target:
     need: Need
     builder: str = ""
-    """The module whose `build` makes it from a `Material`. Those of `head.TARGETS` have none."""
+    """The module whose `build` fits it to one fold's `Material`, and whose `measure`, if it has
+    one, does the work that all folds share. Those of `head.TARGETS` have none."""
     headline: Headline | None = None
     """None for a target that is judged as the ones that it converts to."""
     figures: tuple[str, ...] = ()
@@ -49,7 +50,7 @@ REGISTRY: dict[str, Target] = dict.fromkeys(head.TARGETS, Target(_HEAD)) | {
     "head_rotation": Target(
         _HEAD,
         headline=Headline("r", "The head", "correlation with real motion"),
-        figures=("video", "filtering", "reconstruction"),
+        figures=("video", "filtering", "reconstruction", "utterances"),
     ),
     "appearance": Target(
         Need(frozenset({"video"}), "video of the face"),

@@ -19,6 +19,7 @@ groups:
   align: source
   extract_features: data
   extract_target: data
+  fit_scaling: data
   evaluate: scores
   write_table: tables
   summarise: tables

@@ -1,6 +1,5 @@
 """Lips, visemes and nods for any voice. docs/modern.md describes the model."""
 
-import zlib
 from collections.abc import Mapping, Sequence
 from itertools import compress
 
@@ -60,9 +59,7 @@ class General(Model):
         return int(self.fitted["encoder_layers"])
 
     def predict(self, features: Frames) -> Frames:
-        # The features seed the draw, so a clip's take does not depend on the other clips.
-        own = int(self.fitted["seed"]) << 32 | zlib.crc32(features.tobytes())
-        return self.sample(features, own)
+        return self.sample(features, int(self.fitted["seed"]) << 32 | len(features))
 
     def sample(self, features: Frames, seed: int) -> Frames:
         return self.samples(features, [seed])[0]

@@ -1,5 +1,6 @@
 """One array for each clip of a split, in one file."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,7 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Array, Frames, Mask
-from talkmotion.corpus.standardise import Scaling, Standard
+from talkmotion.corpus.manifest import Clip
+from talkmotion.corpus.measured import Measured, extent_of
+from talkmotion.protocols.standardise import Scaling, Standard
 from talkmotion.storage import load_arrays, save_arrays
 
 MOUTH = "mouth_opening"
@@ -20,6 +23,8 @@ class Dataset:
     """As measured."""
     standard: Standard | None = None
     """None for one speaker, and for values that are alike for everyone, such as phones."""
+    names: list[str] | None = None
+    """The clips' own, if the file tells them."""
 
     def standardised(self) -> list[Frames]:
         """Each clip as the typical speaker would have it."""
@@ -44,17 +49,34 @@ def save_clips(
     clips: Sequence[Frames],
     silence: Array | None = None,
     standard: Standard | None = None,
+    names: Sequence[str] | None = None,
 ) -> None:
     """The frames are stored as measured, with `standard` beside them."""
     arrays = {
         "frames": np.concatenate(clips, dtype=np.float32) if clips else np.zeros((0, 0)),
         "lengths": np.array([len(clip) for clip in clips], int),
-        "silence": np.zeros(0) if silence is None else silence,
     }
+    save_arrays(path, "dataset", arrays | _fitted(silence, standard), {"names": names})
+
+
+def save_pointers(
+    path: Path, clips: Sequence[Clip], measured: Measured, standard: Standard | None
+) -> None:
+    """As `save_clips`, but the frames stay where they were measured, so that folds share them."""
+    header = {
+        "names": [clip.name for clip in clips],
+        "measured": Path(os.path.relpath(measured.path, path.parent)).as_posix(),
+        "extents": list(map(extent_of, clips)),
+    }
+    save_arrays(path, "dataset", _fitted(measured.silence, standard), header)
+
+
+def _fitted(silence: Array | None, standard: Standard | None) -> dict[str, Array]:
+    arrays = {"silence": np.zeros(0) if silence is None else silence}
     if standard:
         arrays["typical"] = standard.typical
         arrays["scalings"] = np.array([[own.gain, own.shift] for own in standard.scalings])
-    save_arrays(path, "dataset", arrays)
+    return arrays
 
 
 def load_clips(path: Path) -> list[Frames]:
@@ -63,11 +85,16 @@ def load_clips(path: Path) -> list[Frames]:
 
 
 def load_dataset(path: Path) -> Dataset:
-    arrays, _ = load_arrays(path, "dataset")
-    clips = np.split(arrays["frames"], np.cumsum(arrays["lengths"]))[:-1]
-    if "typical" not in arrays:
-        return Dataset(clips)
-    return Dataset(clips, Standard(arrays["typical"], [Scaling(*s) for s in arrays["scalings"]]))
+    arrays, header = load_arrays(path, "dataset")
+    if "measured" in header:
+        measured = Measured(Path(os.path.normpath(path.parent / header["measured"])))
+        clips = list(map(measured.frames, header["extents"]))
+    else:
+        clips = np.split(arrays["frames"], np.cumsum(arrays["lengths"]))[:-1]
+    standard = None
+    if "typical" in arrays:
+        standard = Standard(arrays["typical"], [Scaling(*own) for own in arrays["scalings"]])
+    return Dataset(clips, standard, header.get("names"))
 
 
 def load_typical(path: Path) -> Array | None:

@@ -1,0 +1,16 @@
+from pathlib import Path
+
+from talkmotion.stages import divide
+from talkmotion.stages.job import job
+
+with job(snakemake.log[0]):
+    params = snakemake.params
+    divide.run(
+        Path(snakemake.input[0]),
+        params.speakers,
+        params.fixed,
+        params.split,
+        Path(snakemake.output.manifest),
+        params.standardise,
+        params.each,
+    )

@@ -1,0 +1,17 @@
+from pathlib import Path
+
+from talkmotion.corpus.manifest import Corpus
+from talkmotion.stages import face_target
+from talkmotion.stages.job import job
+from talkmotion.targets.base import Material
+
+with job(snakemake.log[0], label=snakemake.wildcards.name):
+    params, corpus = snakemake.params, Corpus.load(Path(snakemake.input.manifest))
+    truths = face_target.truths_by_source(snakemake.input.truths)
+    face_target.run(
+        snakemake.wildcards.name,
+        Material(corpus, params.tracks, params.videos, truths, params.settings),
+        Path(snakemake.output[0]).parent,
+        Path(snakemake.input.measured),
+        params.place.speaker,
+    )

@@ -1,0 +1,17 @@
+from talkmotion.stages.preload import hand_over
+
+hand_over()
+
+from pathlib import Path
+
+from talkmotion.stages import scaling
+from talkmotion.stages.job import job
+
+with job(snakemake.log[0]):
+    scaling.run(
+        snakemake.wildcards.name,
+        Path(snakemake.input.manifest),
+        Path(snakemake.input.measured),
+        Path(snakemake.output[0]).parent,
+        copy=not snakemake.wildcards.fold,
+    )
