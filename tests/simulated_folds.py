@@ -15,14 +15,14 @@ from talkmotion.evaluation.scores import score
 from talkmotion.evaluation.verdicts import against_chance, compare
 
 FOLDS = 5
-_FRAMES, _FEATURES = 100, 12
+_FRAMES, _FEATURES = 300, 12
 
 
 @dataclass(frozen=True)
 class Case:
     speakers: int = 35
     by_time: bool = False
-    """Each speaker has a clip in every fold, instead of all five in one."""
+    """Each speaker has a clip in every fold, instead of one clip in all."""
     shared: float = 0.3
     """The correlation of the motion with the best mix of one set of features."""
     speaker_sd: float = 0.0
@@ -39,16 +39,15 @@ CASES = {
     "Speaker and seed effects": Case(speaker_sd=0.3, seed_sd=0.05),
     "Large seed effects": Case(seed_sd=0.1),
     "Both, 10 speakers": Case(10, speaker_sd=0.3, seed_sd=0.05),
-    "Both, by time": Case(by_time=True, speaker_sd=0.3, seed_sd=0.05),
-    "Both, by time, 6 speakers": Case(6, by_time=True, speaker_sd=0.3, seed_sd=0.05),
+    "Both, 8 speakers by time": Case(8, by_time=True, speaker_sd=0.3, seed_sd=0.05),
 }
 
 
 def systems(case, trial, handicap=1.0):
     """The scores of two systems. The second one's features say `handicap` times as much."""
     random = np.random.default_rng([trial, round(100 * handicap)])
-    speakers, clips = np.divmod(np.arange(case.speakers * FOLDS), FOLDS)
-    folds = (clips if case.by_time else speakers) % FOLDS
+    speakers = np.repeat(np.arange(case.speakers), FOLDS if case.by_time else 1)
+    folds = np.arange(len(speakers)) % FOLDS
     features = random.normal(size=(2, len(speakers), _FRAMES, _FEATURES))
     weights = random.normal(size=(2, case.speakers, _FEATURES)) * case.speaker_sd
     weights = (weights + case.shared)[:, speakers] / np.sqrt(_FEATURES)
@@ -70,7 +69,7 @@ def systems(case, trial, handicap=1.0):
             replace(pair, source=pair.name, speaker=str(speaker))
             for pair, speaker in zip(pairs, speakers, strict=True)
         ]
-        found.append(score([pairs], ["r"], 100, 10)["r"])
+        found.append(score([pairs], ["r"], 100, 10, seeded=bool(case.seed_sd))["r"])
     return found
 
 

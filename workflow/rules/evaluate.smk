@@ -20,6 +20,7 @@ rule evaluate:
         runtime=minutes(30),
     params:
         models=fold_models,
+        seeded=lambda wildcards: PLAN.is_seeded(wildcards.run),
         measures=lambda wildcards: PLAN.measures(wildcards.run),
         settings=SETTINGS["evaluation"],
         version=evaluation_version,

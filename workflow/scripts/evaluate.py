@@ -23,4 +23,5 @@ with job(snakemake.log[0], label=snakemake.wildcards.run):
         motion_path=Path(snakemake.output.motion),
         shown=Protocol.load(manifest).shown,
         takes_folder=Path(snakemake.output.takes),
+        seeded=snakemake.params.seeded,
     )

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.special import stdtr, stdtrit
@@ -31,6 +32,8 @@ class Luck:
     """(units, folds) the parts of each unit's clips in each fold. None with a single fold."""
     of_pairings: Array | None = None
     """With folds: parts of the variance that the score has against unrelated motion, if known."""
+    folds_differ: bool = False
+    """Whether each fold's model has luck of its own, as it has from its own seed."""
 
     @classmethod
     def of(cls, units: Array, left_out: Array, freedom: float, by_seed: Array) -> "Luck":
@@ -60,15 +63,12 @@ class Luck:
     @property
     def error(self) -> float:
         """The standard error. NaN with a single unit."""
-        return float(np.sqrt(self._variances()[0].sum())) if self.unit_freedom > 0 else np.nan
+        return self._spread[0] if self.unit_freedom > 0 else np.nan
 
     @property
     def freedom(self) -> float:
         """Welch and Satterthwaite's degrees of freedom: three seeds bring two, not hundreds."""
-        variances, each = self._variances()
-        if not (self.unit_freedom > 0 and variances.sum() > 0):
-            return max(self.unit_freedom, 1)
-        return float(1 / (np.square(variances / variances.sum()) / each).sum())
+        return self._spread[1]
 
     def margin(self, level: float = LEVEL) -> float:
         """Half the width of the interval."""
@@ -86,22 +86,33 @@ class Luck:
         """The true effect whose interval would exclude zero in `POWER` of the trials."""
         return self.margin() + float(stdtrit(self.freedom, POWER) * self.error)
 
-    def _variances(self) -> tuple[Array, Array]:
-        """The variance of each kind of luck, and its degrees of freedom."""
-        of_units = np.square(self.of_units).sum()
-        kinds = [(np.square(parts).sum(), len(parts) - 1) for parts in self.of_seeds]
-        if self.by_fold is not None:
-            # Each fold learns from the others' test clips, so a likeness that two folds have by
-            # luck is counted twice. That adds at most the variance against unrelated motion, and
-            # at most doubles that of the units.
-            twice = np.inf if self.of_pairings is None else np.square(self.of_pairings).sum()
-            of_units += min(twice, of_units)
-        if self.by_fold is not None and (folds := self.by_fold.shape[1]) > 1:
-            # Each fold has a seed of its own. That shows where folds differ more than their units.
+    @cached_property
+    def _spread(self) -> tuple[float, float]:
+        """The standard error and its degrees of freedom."""
+        of_units, freedom = np.square(self.of_units).sum(), max(self.unit_freedom, 1)
+        of_seeds = [(np.square(parts).sum(), len(parts) - 1) for parts in self.of_seeds]
+        if self.by_fold is None:
+            return _combined([(of_units, freedom), *of_seeds])
+        # Each fold learns from the others' test clips, so a likeness that two folds have by luck
+        # counts twice. That adds at most the variance against unrelated motion, or the units' own.
+        twice = np.inf if self.of_pairings is None else np.square(self.of_pairings).sum()
+        twice = min(twice, of_units)
+        views = [_combined([(of_units + twice, freedom), *of_seeds])]
+        if self.folds_differ and (folds := self.by_fold.shape[1]) > 1:
+            # The folds as units cover their seeds too, and lack only what a unit has in them all.
+            # So few may agree by luck, which is why the wider of the two intervals is taken.
             between = np.square(self.by_fold.sum(axis=0)).sum() * folds / (folds - 1)
-            kinds.append((max(between - np.square(self.by_fold).sum(), 0), folds - 1))
-        variances, each = np.array([(of_units, self.unit_freedom), *kinds]).T
-        return variances, each
+            across = max(of_units - np.square(self.by_fold).sum(), 0)
+            views.append(_combined([(across + twice, freedom), (between, folds - 1)]))
+        return max(views, key=lambda view: view[0] * stdtrit(view[1], 1 - LEVEL / 2))
+
+
+def _combined(kinds: Sequence[tuple[float, float]]) -> tuple[float, float]:
+    """The standard error and the degrees of freedom of a sum of variances, each with its own."""
+    variances, each = np.array(kinds).T
+    if not (total := variances.sum()) > 0:
+        return float(total), float(each[0])
+    return float(np.sqrt(total)), float(1 / (np.square(variances / total) / each).sum())
 
 
 def jackknife(left_out: Array) -> Array:
@@ -125,4 +136,5 @@ def _weighted(runs: Sequence[Luck], weights: Sequence[float]) -> Luck:
         *(units, parts, min(run.unit_freedom for run in runs), ()),
         by_fold if folds >= 0 else None,
         np.asarray(weights) @ np.array(pairings) if are_known else None,
+        any(run.folds_differ for run in runs),
     )

@@ -24,7 +24,7 @@ class Gap:
     difference: float
     interval: tuple[float, float]
     verdict: Literal["excluded", "compatible", ""]
-    """Whether the published difference lies outside the interval. Empty if that says nothing."""
+    """Excluded if the whole interval falls short of the published difference."""
 
 
 def published_gap(
@@ -50,5 +50,6 @@ def published_gap(
     low, high = luck.around(difference, LEVEL / rivals)
     verdict: Literal["excluded", "compatible", ""] = ""
     if learnt and min(first.units, second.units) >= FEWEST_UNITS and np.isfinite(low + gain):
-        verdict = "compatible" if low <= gain <= high else "excluded"
+        falls_short = high < gain if gain > 0 else gain < min(low, 0)
+        verdict = "excluded" if falls_short else "compatible"
     return Gap(first.metric, relative, gain, difference, (low, high), verdict)

@@ -26,7 +26,7 @@ _FIELDS = (
     *("metric", "value", "chance", "clips", "seeds", "unit", "chance_unit", "by_speaker"),
     *("seconds", "sources"),
 )
-_OF_FOLDS = ("by_fold", "of_pairings")
+_OF_FOLDS = ("by_fold", "of_pairings", "folds_differ")
 _FEWEST_PAIRINGS_FOR_SPREAD = 3
 
 
@@ -87,12 +87,13 @@ def score(
     resamples: int,
     pairings: int,
     seeds: int | None = None,
+    seeded: bool = True,
 ) -> dict[str, Score]:
     """Score one list of clips for each seed; or, given `seeds`, equally many in a row for each.
 
     The value is that of the whole clips, however they are divided for the interval.
     """
-    scorer = Scorer(takes[0], metrics, pairings)
+    scorer = Scorer(takes[0], metrics, pairings, seeded)
     for take, pairs in enumerate(takes):
         for places in grouped([str(pair.fold) for pair in pairs]).values():
             scorer.add(take, places, [pairs[place] for place in places])
@@ -102,8 +103,14 @@ def score(
 class Scorer:
     """Takes one fold's predictions at a time and keeps only their sums, so no memory piles up."""
 
-    def __init__(self, clips: Sequence[Pair], metrics: Sequence[str], pairings: int) -> None:
-        """Of the `clips` of all folds, only the lengths, the origins and the folds are read."""
+    def __init__(
+        self, clips: Sequence[Pair], metrics: Sequence[str], pairings: int, seeded: bool = True
+    ) -> None:
+        """Of the `clips` of all folds, only the lengths, the origins and the folds are read.
+
+        A run that no seed changes is not `seeded`.
+        """
+        self._seeded = seeded
         self._clips, self._metrics, self._pairings = clips, metrics, pairings
         self._levels = [independent_units(clips), units_for_chance(clips)]
         self._speakers = {k: v for k, v in grouped([clip.speaker for clip in clips]).items() if k}
@@ -141,6 +148,8 @@ class Scorer:
             "excess": self._luck(excess, 0, seeds, of_pairings),
             "test": self._luck(excess, 1, seeds),
         }
+        if self._cells is not None and (self._seeded or METRICS[name].needs_directions):
+            lucks = {of: replace(luck, folds_differ=True) for of, luck in lucks.items()}
         own = zip(self._speakers.items(), value.by_speaker, chance.by_speaker, strict=True)
         return Score(
             *(name, float(value.whole.mean()), float(chance.whole.mean()), len(self._clips)),
@@ -189,8 +198,8 @@ def save_scores(path: Path, scores: Mapping[str, Score]) -> None:
             parts = (luck.units, luck.of_units, *luck.of_seeds)
             arrays |= {f"{key}/{of}/{place}": part for place, part in enumerate(parts)}
             for name in _OF_FOLDS:
-                if (part := getattr(luck, name)) is not None:
-                    arrays[f"{key}/{of}/{name}"] = part
+                if luck.by_fold is not None and (part := getattr(luck, name)) is not None:
+                    arrays[f"{key}/{of}/{name}"] = np.asarray(part)
     save_arrays(path, "scores", arrays, {"scores": fields})
 
 
@@ -201,8 +210,9 @@ def load_scores(path: Path) -> dict[str, Score]:
         lucks = {}
         for of, (freedom, sides) in fields.pop("lucks", {}).items():
             units, of_units, *of_seeds = (arrays[f"{key}/{of}/{n}"] for n in range(2 + sides))
-            of_folds = (arrays.get(f"{key}/{of}/{name}") for name in _OF_FOLDS)
-            lucks[of] = Luck(units, of_units, freedom, tuple(of_seeds), *of_folds)
+            by_fold, pairings, differ = (arrays.get(f"{key}/{of}/{name}") for name in _OF_FOLDS)
+            seeds = tuple(of_seeds)
+            lucks[of] = Luck(units, of_units, freedom, seeds, by_fold, pairings, bool(differ))
         errors, chance_errors = arrays[key]
         scores[key] = Score(**fields, errors=errors, chance_errors=chance_errors, lucks=lucks)
     return scores

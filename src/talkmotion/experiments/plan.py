@@ -129,7 +129,7 @@ class Plan:
         """The factor of Bonferroni's correction for a run's scores on a target.
 
         It follows from the experiment files that have the run: from how many recipes of the
-        target they list, whether or not those are made, and from their share of the errors.
+        target they list, whether or not those are made, and for the head from their `error_share`.
         """
         home, factors = self.home(name), [1.0]
         for own in (run for run in self.runs.values() if run.home == home):
@@ -138,7 +138,7 @@ class Plan:
                 for run in self.runs.values()
                 if run.experiment == own.experiment and can_convert(run.recipe.target, target)
             }
-            factors.append(len(family) / own.error_share)
+            factors.append(len(family) / (own.error_share if target == HEAD else 1))
         return max(factors) * len(deciding_measures(target))
 
     def measures(self, home: str) -> list[Measure]:

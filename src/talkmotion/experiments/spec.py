@@ -55,7 +55,7 @@ class Run:
     experiment: str = ""
     """The runs of one experiment are corrected for each other in the tests against chance."""
     error_share: float = 1.0
-    """The share of the 5% of false verdicts that this experiment may spend."""
+    """The share of the 5% of false verdicts on the head that this experiment may spend."""
 
 
 @dataclass(frozen=True, order=True)

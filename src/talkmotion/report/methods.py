@@ -87,7 +87,7 @@ def _training(verdicts: Verdicts, papers: int, departures: int) -> str:
     made = sum(bool(results.scores[name]) for name in plan.trained)
     words = f"We trained {counted(made, 'model')}, baselines included"
     if papers:
-        words += f", after {listed([f'[{number + 2}]' for number in range(papers)])}"
+        words += f", following {listed([f'[{number + 2}]' for number in range(papers)])}"
     words += f", under the preset {results.preset}"
     if papers and departures:
         words += f", with {counted(departures, 'setting')} other than under the preset paper"

@@ -2,8 +2,9 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from talkmotion.corpus.predictions import save_motion, take_path
@@ -17,6 +18,8 @@ from talkmotion.motion.about import load_about
 from talkmotion.protocols.folds import Place
 from talkmotion.report.head_measures import EXTRA
 from talkmotion.stages.takes import PATTERNS, FoldData, FoldFiles, Take, takes_of
+
+_Scoring = Callable[[list[Pair], list[str]], Scorer]
 
 
 @dataclass(frozen=True)
@@ -54,16 +57,18 @@ def run_folds(
     motion_path: Path,
     shown: Place | None = None,
     takes_folder: Path | None = None,
+    seeded: bool = True,
 ) -> None:
     """The first take of the fold that is `shown` goes to `motion_path`, and others to the folder.
 
-    Only one fold's clips and models are in memory at a time.
+    Only one fold's clips and models are in memory at a time. A run that no seed changes is
+    not `seeded`.
     """
     if HEADLINE in measures:
         measures = list(dict.fromkeys([*measures, *EXTRA]))
     found_targets = dict(enumerate(map(_target, folds)))
     targets = {index: target for index, target in found_targets.items() if target is not None}
-    pools = _pools(folds, targets, measures, pairings)
+    pools = _pools(folds, targets, measures, partial(Scorer, pairings=pairings, seeded=seeded))
     save_motion(motion_path, {})
     if takes_folder:
         takes_folder.mkdir(parents=True, exist_ok=True)
@@ -105,7 +110,7 @@ def _pools(
     folds: Sequence[FoldFiles],
     targets: Mapping[int, str],
     measures: Sequence[Measure],
-    pairings: int,
+    scorer: _Scoring,
 ) -> dict[Measure, list[_Pool]]:
     """By view: a measure without its metric, which says what is compared."""
     views: dict[Measure, list[Measure]] = defaultdict(list)
@@ -120,7 +125,7 @@ def _pools(
             own[:] = [measure for measure in own if METRICS[measure.metric].applies(about)]
             outlines[view][index] = data.outline(view, target or view.target)
     return {
-        view: list(_pooled(folds, _once_each(outlines[view]), own, pairings))
+        view: list(_pooled(folds, _once_each(outlines[view]), own, scorer))
         for view, own in views.items()
         if own
     }
@@ -140,7 +145,7 @@ def _pooled(
     folds: Sequence[FoldFiles],
     outlines: Mapping[int, Sequence[Pair]],
     measures: list[Measure],
-    pairings: int,
+    scorer: _Scoring,
 ) -> Iterator[_Pool]:
     members: dict[str, list[tuple[int, Pair]]] = defaultdict(list)
     for index, clips in outlines.items():
@@ -151,5 +156,5 @@ def _pooled(
         places: dict[int, dict[str, int]] = defaultdict(dict)
         for position, (index, clip) in enumerate(own):
             places[index][clip.name] = position
-        scorer = Scorer([clip for _, clip in own], [m.metric for m in measures], pairings)
-        yield _Pool(scorer, measures, dict(places), suffix)
+        scoring = scorer([clip for _, clip in own], [measure.metric for measure in measures])
+        yield _Pool(scoring, measures, dict(places), suffix)
