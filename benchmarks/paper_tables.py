@@ -60,7 +60,18 @@ def claim_row(claim):
     difference = "{} ({} to {})".format(
         *map(number, (claim.difference, claim.ci_low, claim.ci_high))
     )
-    return [claim.claim, verdict, f"`{claim.metric}`", difference, number(claim.detectable)]
+    if not math.isnan(claim.same_as):
+        verdict += "; another claim's comparison"
+    return [claim.claim, verdict, f"`{claim.metric}`", difference, published_gain(claim)]
+
+
+def published_gain(claim):
+    if not claim.published_scale:
+        return ""
+    figures = claim.published_difference, claim.gap_difference, claim.gap_ci_low, claim.gap_ci_high
+    spell = "{:+.1%}".format if claim.published_scale == "relative" else number
+    answer = f": {claim.published_gap}" if claim.published_gap else ""
+    return "{} against {} ({} to {})".format(*map(spell, figures)) + answer
 
 
 def main():
@@ -75,7 +86,7 @@ def main():
     for paper in plan.papers:
         claims = stored.claims[stored.claims.paper == paper.name]
         if len(claims):
-            header = ["Claim", "Verdict", "Metric", "Difference", "Detectable"]
+            header = ["Claim", "Verdict", "Metric", "Difference", "Published gain against ours"]
             print(f"### {paper.title}{' (synthetic data)' * stored.synthetic}\n")
             print(markdown(header, [claim_row(claim) for claim in claims.itertuples()]), end="\n\n")
             for table in paper.tables:

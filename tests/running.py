@@ -56,7 +56,7 @@ def jobs(output):
     if log := re.search(r"^Snakemake's own output goes to (.*)\.$", output, re.M):
         output = Path(log[1]).read_text("utf-8", "replace")
     for block in re.split(r"^(?:local)?(?:rule|checkpoint) ", output, flags=re.M)[1:]:
-        wildcard = re.search(r"^    wildcards: \w+=([^,\n]+)", block, re.M)
+        wildcard = re.search(r"^    wildcards: (?:\w+=, )*\w+=([^,\n]+)", block, re.M)
         found.append(block.split(":")[0] + (f":{wildcard[1]}" if wildcard else ""))
     return set(found) - {"all"}
 

@@ -88,7 +88,11 @@ def gain_excluded(case, trials, handicap=0.6):
     true = [[np.mean([pair[side].value for pair in pairs])] for side in (0, 1)]
     gaps = [published_gap([a], [b], true).verdict for a, b in pairs]
     verdicts = [compare([([a], [b])])[0].verdict for a, b in pairs]
-    return true[0][0] - true[1][0], gaps.count("excluded") / trials, verdicts.count("holds") / trials
+    return (
+        true[0][0] - true[1][0],
+        gaps.count("excluded") / trials,
+        verdicts.count("holds") / trials,
+    )
 
 
 def false_winners(case, trials):

@@ -74,3 +74,37 @@ def test_tracking_shares_the_cores_by_the_size_of_the_files(tmp_path, megabytes,
             file.truncate(size * 2**20)
         batches[str(number)] = [Source(f"{number}.mp4", tmp_path / f"{number}.mp4")]
     assert list(share_cores(batches, cores).values()) == shares
+
+
+def test_each_fold_has_seeds_of_its_own_and_tunes_alone():
+    plan = plan_for([POSE], preset="full", split={"folds": 2}, seed=10)
+    assert [plan.seeds("lu2020_mfcc", fold) for fold in (1, 2)] == [[10, 12], [11, 13]]
+    assert [plan.tuning_seed("lu2020_mfcc", seed) for seed in range(10, 14)] == [10, 11, 10, 11]
+    assert [plan.fold_of("linear", seed) for seed in plan.seeds("linear")] == [1, 2]
+    assert len(plan_for([POSE], preset="full", split={"folds": 5}).seeds("lu2020_mfcc")) == 5
+
+
+def test_neither_a_run_of_ones_own_nor_the_choice_of_papers_changes_a_correction(tmp_path):
+    runs = "".join(
+        f"  r{n}: {{model: linear, features: fbank_e_f0, target: head_rotation, "
+        f"settings: {{context: {n}}}}}\n"
+        for n in (3, 19)
+    )
+    (tmp_path / "aaa.yaml").write_text(f"title: Mine\nruns:\n{runs}")
+    plans = [
+        load_plan(load_config([("test", changes)]), folder)
+        for changes, folder in [({}, tmp_path / "none"), ({"papers": ["aaa"]}, tmp_path)]
+    ]
+    for name in plans[0].trained:
+        assert len({plan.chance_tests(name, "head_rotation") for plan in plans}) == 1
+    # Eighteen runs on three axes, with half of the 5%; and two runs with all of it.
+    assert [plans[1].chance_tests(n, "head_rotation") for n in ("ding2014_best", "r3")] == [108, 6]
+    shares = {run.experiment: run.error_share for run in plans[0].runs.values()}
+    assert sum(share for share in shares.values() if share < 1) == pytest.approx(1)
+
+
+def test_extra_audio_replaces_only_the_withholding_that_stands_in_for_it(tmp_path):
+    run = "{model: dbn, features: fbank, target: head_rotation, withhold: 0.5}"
+    (tmp_path / "mine.yaml").write_text(f"title: Mine\nruns: {{half: {run}}}")
+    runs = load_plan(load_config([("test", {"extra_audio": "speech"})]), tmp_path).runs
+    assert [runs[n].recipe.withhold for n in ("half", "ding2014_extra_speech")] == [0.5, 0]

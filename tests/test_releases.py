@@ -129,7 +129,7 @@ def test_a_model_predicts_and_animates_as_it_did(path):
     release, family, trained = path.parents[1], path.stem, Trained.load(path)
     predicted = trained.predict(expected(release, f"features/{trained.features}"))
     np.testing.assert_allclose(predicted, expected(release, f"predicted/{family}"), 1e-4, 1e-4)
-    # The random control seeds its draw with the features' bits, which vary with the threads.
+    # A stored random control seeds its draw with the features' bits, which vary with the threads.
     with threadpool_limits(1):
         take = Animator.load(path).animate(release / "track/audio.wav", seed=3, fps=25)
     np.testing.assert_allclose(take.rotation_rad, expected(release, f"head/{family}"), atol=1e-4)

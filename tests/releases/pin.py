@@ -16,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from threadpoolctl import threadpool_limits
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
@@ -145,9 +146,10 @@ def what_is_read(results, folder):
         features = load_clips(results / f"data/{trained.features}.test.npz")[0][40:100]
         found[f"features/{trained.features}"] = features
         found[f"predicted/{family}"] = trained.predict(features)
-        take = Animator.load(folder / f"models/{family}.npz").animate(
-            folder / "track/audio.wav", seed=3, fps=25
-        )
+        with threadpool_limits(1):
+            take = Animator.load(folder / f"models/{family}.npz").animate(
+                folder / "track/audio.wav", seed=3, fps=25
+            )
         found[f"head/{family}"] = take.rotation_rad
         found[f"weights/{family}"] = np.array([take.weights[k] for k in sorted(take.weights)])
         found[f"names/{family}"] = np.array(sorted(take.weights))

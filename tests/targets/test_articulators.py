@@ -80,11 +80,12 @@ def test_coils_become_centimetres_on_the_clips_clock(tmp_path):
     assert built.about.arrays["travel"][:, 3] == pytest.approx([-0.8, 0], abs=0.01)
 
 
-@pytest.mark.parametrize(("speaker", "left_cm"), [("", 0.5), ("another", 0)])
-def test_test_clips_leave_the_rest_alone_and_only_another_speaker_is_moved(
-    tmp_path, speaker, left_cm
-):
-    splits = {"a": "train", "b": "test", "c": "test"}
+@pytest.mark.parametrize(
+    ("speaker", "split", "left_cm"),
+    [("", "validation", 0.5), ("another", "validation", 0), ("another", "test", 0.5)],
+)
+def test_only_another_speaker_is_moved_and_never_by_a_test_clip(tmp_path, speaker, split, left_cm):
+    splits = {"a": "train", "b": "test", "c": split}
     given = material(tmp_path, splits, speaker=dict.fromkeys("bc", speaker))
     for name, shift_mm in zip("abc", (0, 5, 5), strict=True):
         wire(tmp_path / name, shift_mm)
@@ -95,7 +96,7 @@ def test_test_clips_leave_the_rest_alone_and_only_another_speaker_is_moved(
 
 @pytest.mark.parametrize("other", ["train", "validation", "test", None])
 @pytest.mark.parametrize("filmed", [False, True])
-def test_a_test_clip_is_not_shifted_by_its_own_truth(tmp_path, other, filmed):
+def test_a_test_clip_is_not_shifted_by_any_test_clips_truth(tmp_path, other, filmed):
     """So a chin that lies 9 mm lower in that clip alone stays 9 mm lower."""
     splits = {"a": "train", "b": "test"} | ({"c": other} if other else {})
     given = material(tmp_path, splits, speaker={"b": "new", "c": "new"})
@@ -106,8 +107,9 @@ def test_a_test_clip_is_not_shifted_by_its_own_truth(tmp_path, other, filmed):
             wire(tmp_path / name, shift_mm=-lower_mm)
     built = build(given)
     lower_cm = (built.frames["a"] - built.frames["b"])[:, 5]
-    assert lower_cm == pytest.approx(0.9 if other else 1.3, abs=0.03)
-    assert any("1 of the 1 test clips" in note for note in built.about.notes) == (other is None)
+    is_known = other in ("train", "validation")
+    assert lower_cm == pytest.approx(0.9 if is_known else 1.3, abs=0.03)
+    assert any("no clip outside the test" in note for note in built.about.notes) != is_known
 
 
 @pytest.mark.parametrize(

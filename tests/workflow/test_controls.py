@@ -3,12 +3,15 @@
 The stages are called directly, which spares a hundred job starts.
 """
 
+import os
 import re
+import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
 import soundfile
-from planted import babble, write_corpus
+from planted import babble, write_corpus, write_source
 from running import jobs, run, table
 
 from talkmotion.config import load_config
@@ -19,20 +22,24 @@ from talkmotion.experiments.loading import load_plan
 from talkmotion.ingest.catalogue import list_sources
 from talkmotion.models.general import shipped
 from talkmotion.protocols.dataset import load_clips
+from talkmotion.protocols.folds import Protocol
 from talkmotion.report.results import Results
 from talkmotion.stages import (
     corpus,
+    divide,
     evaluate,
     extra_speech,
     face_target,
     features,
     listen,
+    scaling,
     start,
     summary,
     targets,
     track,
     train,
 )
+from talkmotion.stages.takes import FoldFiles
 from talkmotion.storage import load_json, save_arrays, save_json
 from talkmotion.targets.base import Material
 from talkmotion.targets.head import TARGETS
@@ -51,10 +58,16 @@ SMALL = {
 CONFIG = load_config([("test", {"models": SMALL})])
 HEAD_ONLY = served_targets([frozenset({"head"})])
 PLAN = load_plan(CONFIG, served=HEAD_ONLY)
+# Lu's has linear probes, whose luck folds share most. "all" takes five minutes more.
+PAPERS_IN_FOLDS = os.environ.get("TALKMOTION_CONTROL_PAPERS", "lu2020")
 
 
 def build_corpus(folder, count, related):
     found = list_sources(write_corpus(folder / "in", count, related), None, None)
+    return tracked(folder, found)
+
+
+def tracked(folder, found):
     track.run(found.sources, CONFIG["track"], folder, folder / "tracked.json")
     listen.run(folder / "tracked.json", folder, folder / "heard.json")
     batches = [folder / "heard.json"]
@@ -63,35 +76,89 @@ def build_corpus(folder, count, related):
 
 
 def study(folder, related):
-    manifest = build_corpus(folder, 60, related)
-    for name in {"activity", *(PLAN.runs[name].recipe.features for name in PLAN.trained)}:
-        features.run(name, manifest, folder, folder)
+    return judged(folder, build_corpus(folder, 60, related), PLAN)
+
+
+def judged(folder, manifest, plan):
+    """The runs that beat chance, and the claims."""
+    recipes = {name: plan.runs[name].recipe for name in plan.trained}
+    heard = {"activity", *(recipe.features for recipe in recipes.values())}
+    for name in heard:
+        features.measure(name, folder / "kept.json", folder, folder / f"{name}.npz")
     for name in TARGETS:
-        targets.run(name, manifest, folder, folder)
-    face_target.run("performance", Material(Corpus.load(manifest), folder), folder)
-    start.fetch_encoder(folder / "encoder.json")
-    start.run(manifest, folder, folder / "encoder.json", folder / "start.json")
-    for name in PLAN.used:
-        models = [folder / f"{name}.model" for _ in PLAN.seeds(name)]
-        for model in models:
-            recipe = PLAN.runs[name].recipe
-            encoder = recipe.encoder and folder / f"{recipe.encoder}.model"
-            history, chosen = folder / f"{name}.history", recipe.start and folder / "start.json"
-            train.run(recipe, 0, "cpu", folder, encoder, None, model, history, start_path=chosen)
-        scores = folder / f"{name}.scores"
-        evaluate.run(models, PLAN.measures(name), folder, 200, 5, scores, folder / "motion")
-    files = {name: folder / f"{PLAN.home(name)}.scores" for name in PLAN.mentioned}
+        targets.measure(name, manifest, folder, folder / f"{name}.npz")
+    if starts := any(recipe.start for recipe in recipes.values()):
+        start.fetch_encoder(folder / "encoder.json")
+        start.run(manifest, folder, folder / "encoder.json", folder / "start.json")
+    folds = []
+    for place in (fold.place for fold in Protocol.load(manifest).folds):
+        data = folder / place.folder
+        folds.append(FoldFiles([], data, data / "fold.json", place))
+        divide.open_fold(manifest, place, data / "fold.json")
+        for name in (*heard, *TARGETS):
+            scaling.run(name, data / "fold.json", folder / f"{name}.npz", data, copy=False)
+        if starts:
+            face_target.run("performance", Material(Corpus.load(data / "fold.json"), folder), data)
+        for name, recipe in recipes.items():
+            encoder = recipe.encoder and data / f"{recipe.encoder}.model"
+            outputs = data / f"{name}.model", data / f"{name}.history"
+            (seed,), chosen = plan.seeds(name, place.number), recipe.start and folder / "start.json"
+            train.run(recipe, seed, "cpu", data, encoder, None, *outputs, start_path=chosen)
+    for name in plan.used:
+        own = [replace(f, models=[f.data / f"{name}.model"] * (name in recipes)) for f in folds]
+        outputs = folder / f"{name}.scores", folder / "motion"
+        evaluate.run_folds(own, plan.measures(name), 200, 5, *outputs, seeded=plan.is_seeded(name))
+    files = {name: folder / f"{plan.home(name)}.scores" for name in plan.mentioned}
     results = Results.load(manifest, "quick", files)
-    summary.run(PLAN, results, folder / "metrics.tsv", folder / "claims.tsv")
-    verdicts = {row["run"]: row["run_beats_chance"] for row in table(folder / "metrics.tsv")}
-    return {name for name in verdicts if verdicts[name] == "yes"}, table(folder / "claims.tsv")
+    summary.run(plan, results, folder / "metrics.tsv", folder / "claims.tsv")
+    rows = [
+        row
+        for row in table(folder / "metrics.tsv")
+        if row["run"] != "real" and not row["metric"].endswith("_reconstruction")
+    ]
+    winners = {row["run"] for row in rows if row["run_beats_chance"] == "yes"}
+    return winners, table(folder / "claims.tsv")
+
+
+def about_speech(claims):
+    return [c for c in claims if METRICS[c["metric"].removesuffix("_speaking")].paired]
 
 
 def test_paired_at_random_nothing_beats_chance_and_no_such_claim_is_decided(tmp_path):
     winners, claims = study(tmp_path, related=False)
     assert winners == set()
-    about_speech = [c for c in claims if METRICS[c["metric"].removesuffix("_speaking")].paired]
-    assert len(about_speech) >= 14 and {c["verdict"] for c in about_speech} == {"inconclusive"}
+    assert len(about_speech(claims)) >= 14
+    assert {(c["verdict"], c["published_gap"]) for c in about_speech(claims)} == {
+        ("inconclusive", "")
+    }
+
+
+@pytest.fixture(scope="module")
+def unrelated_speakers(tmp_path_factory):
+    """Four speakers with three takes each."""
+    folder = tmp_path_factory.mktemp("speakers")
+    for seed in range(12):
+        write_source(folder / "in", f"s{seed % 4} take {seed}", seed, 20, related=False)
+    tracked(folder, list_sources(folder / "in", None, None))
+    return folder
+
+
+@pytest.mark.xdist_group("controls")
+@pytest.mark.parametrize(
+    ("by", "folds", "each"),
+    [("source", 3, False), ("speaker", 4, False), ("time", 3, False), ("source", 1, True)],
+)
+def test_paired_at_random_nothing_passes_under_any_protocol(
+    unrelated_speakers, tmp_path, by, folds, each
+):
+    folder = shutil.copytree(unrelated_speakers, tmp_path / "work")
+    changes = {"models": SMALL, "papers": PAPERS_IN_FOLDS, "split": {"by": by, "folds": folds}}
+    config, manifest = load_config([("test", changes)]), folder / "corpus.json"
+    speakers = {name: name[:2] for name in Corpus.load(manifest).recordings}
+    divide.run(folder / "kept.json", speakers, {}, config["split"], manifest, each=each)
+    winners, claims = judged(folder, manifest, load_plan(config, served=HEAD_ONLY))
+    assert winners == set()
+    assert {claim["verdict"] for claim in about_speech(claims)} == {"inconclusive"}
 
 
 def test_a_planted_relation_is_found(tmp_path):

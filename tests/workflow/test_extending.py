@@ -13,6 +13,7 @@ import soundfile
 from hatchling.builders.wheel import WheelBuilder
 from planted import babble, write_corpus
 from running import jobs, run, table
+from viewers import opened
 
 import talkmotion
 from talkmotion.project import ROOT
@@ -21,7 +22,7 @@ pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("extending")]
 
 PAGE = (ROOT / "docs/extending.md").read_text("utf-8")
 SHORT = "papers: [mine]\nbatches: 1\nevaluation: {resamples: 200, pairings: 5}\n"
-TARGET = "results/metrics.tsv"
+TARGET = "results/report.html"
 
 
 def example(heading, language):
@@ -58,7 +59,8 @@ def folder(tmp_path_factory, installed):
     (folder / "nearest.py").write_text(example("Add a model", "python"))
     (folder / "measures.py").write_text(example("Add a feature set or a metric", "python"))
     tiny = "  dbn: {epochs: 1, epoch_size: 500, context: 3, gaussian_epochs: 1, binary_epochs: 1}\n"
-    (folder / "config.yaml").write_text(example("Add a model", "yaml") + tiny + SHORT)
+    curve = example("Draw a learning curve", "yaml")
+    (folder / "config.yaml").write_text(example("Add a model", "yaml") + tiny + curve + SHORT)
     run(folder, TARGET, env=installed, cwd=folder)
     return folder
 
@@ -79,7 +81,7 @@ def test_the_tables_agree_with_the_scores_and_with_the_sources(folder, installed
     results = talkmotion.load_results(folder / "results")
     scores = results.metrics.query("experiment == 'leaderboard'").set_index(["run", "metric"])
     printed = float(done.stdout.split("Pitch r:")[1])
-    assert printed == pytest.approx(scores.loc["linear", "r_pitch"].value, abs=0.02)
+    assert printed == pytest.approx(scores.loc["linear", "r_pitch"].value, abs=1e-4)
     assert set(results.predictions.run) == set(results.runs)
     assert set(results.predictions["clip"]) == set(results.clips.query("split == 'test'")["clip"])
     assert list(results.claims.query("claim == 'Depth helps'").provisional) == ["one seed"]
@@ -107,6 +109,31 @@ def test_no_cell_of_a_table_is_lost_on_its_way_into_pandas(folder, name):
                 assert value == (cell == "yes" if cell in ("yes", "no") else float(cell))
 
 
+def test_the_report_has_all_that_the_files_add(folder):
+    with opened(folder / "results/report.html") as page:
+        text = page.locator("main").text_content()
+        for words in ("Nearest neighbours", "the pace of speech", "Pitch error", "Depth helps"):
+            assert words in text
+        assert page.locator("#mine_depth table").count() == page.locator("#curves img").count() == 1
+
+
+def test_the_clips_of_each_fold_train_a_model_that_is_then_scored(folder, installed):
+    heading = "Train with your own code"
+    make, score = map(shlex.split, example(heading, "sh").splitlines()[::2])
+    (folder / "ridge.py").write_text(example(heading, "python"))
+    for words in (["-m", *make], ["ridge.py"], ["-m", *score]):
+        done = python(folder, installed, *words)
+        assert done.returncode == 0, done.stderr
+    assert re.search(r"^r_yaw .* above chance", done.stdout, re.M)
+
+
+def test_another_programs_takes_are_scored(folder, installed):
+    for line in example("Scoring another program", "sh").splitlines():
+        done = python(folder, installed, "-m", *shlex.split(line, comments=True))
+        assert done.returncode == 0, done.stderr
+    assert {row["against"] for row in table(folder / "scores.tsv")} == {"linear"}
+
+
 def test_a_model_file_runs_no_plugin_that_is_not_named(folder, installed):
     soundfile.write(folder / "speech.wav", babble(99, 2)[0], 16000)
     words = ["-m", *shlex.split(example("Add a model", "sh"))]
@@ -121,4 +148,10 @@ def test_an_edit_runs_that_model_again_and_no_other(folder, installed):
     plugin = folder / "nearest.py"
     plugin.write_text(plugin.read_text().replace("1e-6", "1e-5"))
     planned = jobs(run(folder, TARGET, "--", "--dry-run", env=installed, cwd=folder))
-    assert planned == {"train:nearest", "evaluate:nearest", "summarise"}
+    assert planned == {
+        "train:nearest",
+        "evaluate:nearest",
+        "summarise",
+        "write_table:leaderboard",
+        "report",
+    }

@@ -66,7 +66,13 @@ def test_every_clip_is_tested_once_and_nothing_is_measured_again(held_out, in_fo
     assert tested == sorted((clip["clip"], clip["fold"]) for clip in clips) and len(clips) == 6
     scores = talkmotion.load_results(in_folds).metrics.query("run == 'small_net' and metric == 'r'")
     first = scores.iloc[0]
-    assert (first.clips, first.units, first.unit, first.seeds, first.folds) == (6, 6, "speaker", 3, 3)
+    assert (first.clips, first.units, first.unit, first.seeds, first.folds) == (
+        6,
+        6,
+        "speaker",
+        3,
+        3,
+    )
     assert first.minutes == pytest.approx((3 + 40 + 44 + 48 + 52 + 56) / 60, abs=0.02)
 
 
@@ -145,7 +151,9 @@ def test_each_speaker_has_models_and_rows_of_their_own(held_out, tmp_path):
     speakers = {"each": True, "only": ["ann", "Bo ø", "flo"]}
     said = run(configure(folder, speakers=speakers, split={"test": 0.4}))
     assert "flo: left out" in said
-    rows = [row for row in table(folder / "results/tables/small_table.tsv") if "net" in row["System"]]
+    rows = [
+        row for row in table(folder / "results/tables/small_table.tsv") if "net" in row["System"]
+    ]
     assert [row["Subject"] for row in rows] == ["All", "Bo ø", "ann"]
     assert all(row["r ci_low"] and row["above_chance"] for row in rows)
     assert compile_latex(folder / "results/tables/small_table.tex", tmp_path).is_file()

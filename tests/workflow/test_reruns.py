@@ -63,7 +63,7 @@ def test_a_model_setting_reruns_only_that_model_and_what_follows(folder, videos)
     ("change", "first", "untouched"),
     [
         ({"track": {"max_gap_s": 0.1}}, "track", set()),
-        ({"split": {"test": 0.3}}, "build_corpus", {"track", "listen"}),
+        ({"split": {"test": 0.3}}, "divide_corpus", {"track", "build_corpus", "extract_features"}),
         ({"evaluation": {"pairings": 3}}, "evaluate", {"track", "build_corpus", "train"}),
     ],
 )
@@ -201,3 +201,12 @@ def test_one_table_is_a_target_of_its_own(videos, tmp_path):
     expected |= {f"train:ding2014_{name}" for name in features}
     assert {job for job in jobs(output) if job.startswith("train:")} == expected
     assert f"{len(jobs(output))} jobs to run under the preset quick, on 2 min of footage" in output
+
+
+def test_a_report_that_fails_leaves_the_last_one_and_is_tried_again(folder):
+    before = (folder / "results/report.html").read_bytes()
+    history = folder / "results/runs/small_net/seed0/history.json"
+    history.write_text("damaged")
+    assert "history.json" in run(folder, succeeds=False)
+    assert (folder / "results/report.html").read_bytes() == before
+    assert "report" in jobs(run(folder, "--", "--dry-run"))

@@ -47,8 +47,9 @@ def in_time(
     spoken_s: dict[str, float] = defaultdict(float)
     for source, length in lengths.items():
         spoken_s[people[source]] += length
-    # With one block a fold, a lone speaker would have to validate on as much as is tested.
-    wanted = settings.folds * (2 if len(spoken_s) == 1 else 1)
+    # With one block a fold, a lone speaker would have to validate on as much as is tested, and
+    # with two folds nobody would have a block to spare for it.
+    wanted = settings.folds * (2 if len(spoken_s) == 1 or settings.folds == 2 else 1)
     for shortest_s in _SHORTEST_BLOCKS_S:
         division = Division()
         for source, own in spans.items():

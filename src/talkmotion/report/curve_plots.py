@@ -1,5 +1,6 @@
 """Plots of a score against an amount: of training footage, or of an utterance's length."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 
 import matplotlib
@@ -30,7 +31,7 @@ def against_amount(
         _panel(axes, points)
         if published and name in published:
             axes.plot(*published[name], "D", color=_PUBLISHED, label="published, on another corpus")
-        axes.set(title=name, xlabel=amount)
+        axes.set(title=textwrap.fill(name, 108 // len(panels)), xlabel=amount)
     grid[0].set_ylabel(score)
     legend = {k: v for axes in grid for v, k in zip(*axes.get_legend_handles_labels(), strict=True)}
     figure.legend(legend.values(), legend.keys(), loc="outside lower center", ncols=3)

@@ -142,8 +142,10 @@ def _gaps(claims: Sequence[Judged]) -> str:
     answers = Counter(claim.gap.verdict for claim in claims if claim.gap and claim.gap.verdict)
     if not answers:
         return ""
+    doubted = any(c.found.provisional for c in claims if c.gap and c.gap.verdict == "excluded")
     return (
-        f" Among those, a gain of the published size is excluded for {answers['excluded']}, and "
+        f" Among those, a gain of the published size is {'provisionally ' * doubted}excluded for "
+        f"{answers['excluded']}, and "
         f"compatible with this corpus for {answers['compatible']}."
     )
 

@@ -6,12 +6,15 @@ import numpy as np
 
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.evaluation.metrics import UTTERANCE_METRICS, UTTERANCE_S
+from talkmotion.evaluation.scores import Score
 from talkmotion.experiments.plan import Plan
 from talkmotion.experiments.spec import Figure, Measure
 from talkmotion.report.curve_plots import against_amount
 from talkmotion.report.head_measures import UTTERANCE_CCA
 from talkmotion.report.results import Results, Verdicts
 from talkmotion.report.words import Finding, with_interval
+
+_LEAST_STEP = 1.2
 
 
 def mean_length_s(corpus: Corpus, length_s: float) -> float:
@@ -35,10 +38,16 @@ def plot(figure: Figure, plan: Plan, results: Results) -> bytes:
     """An SVG file: each run's score and chance level against the utterances' length."""
     panels, values = {}, published_values(plan)
     for run in figure.runs:
-        scores = {s: results.score(run, Measure(name)) for s, name in UTTERANCE_METRICS.items()}
-        # Lengths that no clip reaches all give the same utterances.
-        points = {round(mean_length_s(results.corpus, s), 1): v for s, v in scores.items() if v}
-        panels[plan.runs[run].label] = list(points.items())
+        points: list[tuple[float, Score]] = []
+        for length_s, name in UTTERANCE_METRICS.items():
+            mean_s, score = (
+                mean_length_s(results.corpus, length_s),
+                results.score(run, Measure(name)),
+            )
+            # Lengths that few clips reach all give about the same utterances.
+            if score and (not points or mean_s > _LEAST_STEP * points[-1][0]):
+                points.append((mean_s, score))
+        panels[plan.runs[run].label] = points
     published = {plan.runs[r].label: (UTTERANCE_S, values[r]) for r in figure.runs if r in values}
     return against_amount(panels, "Mean length of an utterance, s", "CCA per utterance", published)
 
