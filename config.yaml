@@ -93,6 +93,13 @@ track:
   max_duration_h: 12.0
   max_megapixels: 40.0
 
+# Motion that was captured or tracked elsewhere. See docs/sources.md.
+motion_files:
+  # The head's joint in a BVH file. A file that has no joint of this name is searched for "Head".
+  head_joint: null
+  # The frames a second of a Live Link timecode, such as 29.97. 0 reads that from the file.
+  timecode_fps: 0.0
+
 # Phone labels. See docs/sources.md.
 phones:
   # With the extra "pretrained", this model gives the words of footage that has no transcript: a

@@ -85,8 +85,10 @@ def load_arrays(
             raise ValueError("it holds something else")
         if limit_bytes is not None:
             _check_unpacked_size(path, kind, members, limit_bytes)
-        header = _checked(path, kind, json.loads(_array(archive, members.pop(_HEADER)).tobytes()))
-        return {name: _array(archive, member) for name, member in members.items()}, header
+        header = _checked(
+            path, kind, json.loads(read_array(archive, members.pop(_HEADER)).tobytes())
+        )
+        return {name: read_array(archive, member) for name, member in members.items()}, header
 
 
 def _check_unpacked_size(
@@ -102,7 +104,7 @@ def _check_unpacked_size(
         raise ValueError(f"its header is larger than {_MAX_HEADER_BYTES >> 20} MB")
 
 
-def _array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Array:
+def read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Array:
     """NumPy takes the memory that an array's header asks for before it reads a byte."""
     # Only these two are unpacked a bounded piece at a time.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):

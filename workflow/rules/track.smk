@@ -21,6 +21,7 @@ rule track:
         sources=lambda wildcards: INPUTS.batches(downloads())[wildcards.batch],
         settings=SETTINGS["track"],
         articulography=SETTINGS["articulography"],
+        motion_files=SETTINGS["motion_files"],
         tracks=lambda wildcards: TRACKS,
         version=batch_version,
     script:

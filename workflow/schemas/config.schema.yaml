@@ -78,6 +78,11 @@ properties:
       field_of_view_deg: {type: number, minimum: 0, maximum: 170}
       max_duration_h: *positive
       max_megapixels: *positive
+  motion_files:
+    type: object
+    properties:
+      head_joint: *path
+      timecode_fps: {type: number, minimum: 0, maximum: 500}
   archives:
     type: object
     properties:

@@ -13,4 +13,5 @@ with job(snakemake.log[0]):
         params.articulography,
         snakemake.threads,
         isolated=True,
+        motion_files=params.motion_files,
     )

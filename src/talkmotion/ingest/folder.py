@@ -31,6 +31,10 @@ Skipped = list[tuple[str, str]]
 """Names, each with the reason why it is no source."""
 
 _SYSTEM_FOLDERS = frozenset({"__MACOSX", "$RECYCLE.BIN", "@eaDir", "System Volume Information"})
+_UNREAD_MOTION = frozenset(
+    f".{suffix}"
+    for suffix in re.findall(r"\w+", "amc anim c3d dae fbx glb gltf h5 htr npy pkl pt tak trc xlsx")
+)
 _LIVE_LINK_PASS = re.compile(r"_(cal|raw|neutral)$")
 _IEMOCAP_LISTENER = re.compile(r"Ses\d\d(?:F_\w+_M|M_\w+_F)\d+")
 _IEMOCAP_DIALOGUE = re.compile(r"Ses\d\d[FM]_(?:impro|script)\d+[a-z]?(?:_\d+[a-z]?)?")
@@ -76,7 +80,7 @@ def source_of(path: Path, name: str) -> Source | tuple[str, str]:
         if path in (source.path, source.motion_path):
             return Source(name, source.path, source.motion_path)
     if suffix in SOUND_SUFFIXES:
-        return name, _SOUND_ALONE
+        return name, next((why for n, why in skipped if Path(n).name == path.name), _SOUND_ALONE)
     reasons = [reason for other, reason in skipped if Path(other).name == path.name]
     return name, reasons[0] if reasons else "it is neither a video nor a known motion format"
 
@@ -203,8 +207,23 @@ def _pair(files: list[Path], root: Path, skipped: Skipped) -> list[Source]:
     sources += [Source(name_of(p, root), p, sound_beside=beside.get(p)) for p in videos]
     heard |= {(path.parent, stem_of(path)) for path in (*videos, *beside.values())}
     alone = (path for path in free if (path.parent, stem_of(path)) not in heard)
-    skipped += [(name_of(path, root), _SOUND_ALONE) for path in alone]
+    namesakes: _Media = defaultdict(list)
+    for path in files:
+        namesakes[path.parent, stem_of(path)].append(path)
+    skipped += [(name_of(p, root), _alone(namesakes[p.parent, stem_of(p)])) for p in alone]
     return sources
+
+
+def _alone(namesakes: Sequence[Path]) -> str:
+    """Why a sound is no source, given the files of its name."""
+    suffixes = _UNREAD_MOTION | (motion_formats.SUFFIXES - {".txt"})
+    unread = [path.name for path in namesakes if path.suffix.lower() in suffixes]
+    if not unread:
+        return _SOUND_ALONE
+    return (
+        f"{name_of(Path(unread[0]), Path())} beside it is not motion in a known format; "
+        f"convert it to {motion_formats.KNOWN}"
+    )
 
 
 def _is_iemocap_dialogue(path: Path) -> bool:

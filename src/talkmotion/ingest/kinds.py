@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from talkmotion.ingest.ema_formats import ema_format
-from talkmotion.ingest.motion_formats import motion_format
+from talkmotion.ingest.motion_formats import TABLES, motion_format
 from talkmotion.motion import track_files
 from talkmotion.source import Source
 
@@ -17,7 +17,7 @@ class Kind:
     function: str
     """Of that module. It fills the track's folder, given the source, the folder and settings."""
     takes: tuple[str, ...] = ()
-    """Its further parameters: "workers" or "articulography"."""
+    """Its further parameters: "workers", "motion_files" or "articulography"."""
     files: tuple[str, ...] = ()
     """What it writes besides the track and the sound."""
 
@@ -30,11 +30,14 @@ KINDS = {
         takes=("workers",),
         files=(track_files.LANDMARKS, track_files.LANDMARK_INDEX),
     ),
-    "head": Kind(frozenset({"head"}), "talkmotion.readers.importer", "import_motion"),
+    "head": Kind(
+        frozenset({"head"}), "talkmotion.readers.importer", "import_motion", ("motion_files",)
+    ),
     "livelink": Kind(
         frozenset({"head", "expression"}),
         "talkmotion.readers.importer",
         "import_motion",
+        takes=("motion_files",),
         files=(track_files.WEIGHTS,),
     ),
     "articulography": Kind(
@@ -54,7 +57,8 @@ def kind_of(source: Source) -> Kind:
         return KINDS["articulography"]
     # A file that cannot be read is reported by the track stage.
     with suppress(OSError):
-        return KINDS.get(motion_format(source.motion_path) or "", KINDS["head"])
+        if motion_format(source.motion_path) in ("livelink", TABLES[1]):
+            return KINDS["livelink"]
     return KINDS["head"]
 
 

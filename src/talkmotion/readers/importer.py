@@ -1,5 +1,6 @@
 """From a motion file and its sound to the same track that a video gives."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,33 +8,38 @@ import numpy as np
 
 from talkmotion.arrays import Array, Mask
 from talkmotion.errors import TalkmotionError
-from talkmotion.ingest.motion_formats import motion_format
+from talkmotion.ingest.motion_formats import KNOWN, TABLES, motion_format
 from talkmotion.media.container import main_stream, open_media, timed_frames
 from talkmotion.media.decode import extract_sound
 from talkmotion.motion import track_files
 from talkmotion.motion.track import Track
 from talkmotion.motion.weights import Weights
-from talkmotion.readers import iemocap, livelink, openface, rov
+from talkmotion.readers import bvh, iemocap, livelink, openface, plain, rov, smplx
 from talkmotion.readers.motion import Motion
+from talkmotion.readers.settings import MotionSettings
 from talkmotion.readers.table import CURE
 from talkmotion.source import Source
 from talkmotion.storage import atomic
 from talkmotion.vision.settings import TrackSettings
 
-_READERS = {"livelink": livelink.read, "iemocap": iemocap.read, "rov": rov.read}
 _RATE_LIMITS_HZ = (5, 500)
 # Recorders start and stop a little apart; beyond this the files are not of one recording.
 _OVERHANG_S, _OVERHANG_SHARE = 1.0, 0.05
 
 
-def import_motion(source: Source, folder: Path, settings: TrackSettings | None = None) -> Track:
+def import_motion(
+    source: Source,
+    folder: Path,
+    settings: TrackSettings | None = None,
+    motion_files: MotionSettings | None = None,
+) -> Track:
     """Write track.npz, audio.wav and any weights.npz in `folder`. The caller names the source."""
     if source.motion_path is None:
         raise ValueError(f"{source.name} has no motion file")
     settings = settings or TrackSettings()
-    motion = read_motion(source.motion_path, source.face_x)
     with atomic(folder / track_files.SOUND) as wav:
         lead_s, duration_s = import_sound(source.path, wav, settings)
+        motion = read_motion(source.motion_path, source.face_x, motion_files, duration_s - lead_s)
         track = on_sound_clock(motion, lead_s, duration_s, settings.max_gap_s)
     track = replace(track, has_head=_changes(motion.rotation_rad[_tracked(motion)]))
     track.save(folder / track_files.TRACK)
@@ -56,15 +62,31 @@ def import_sound(path: Path, wav: Path, settings: TrackSettings) -> tuple[float,
     return lead_s, clock.duration_s
 
 
-def read_motion(path: Path, face_x: float | None = None) -> Motion:
-    """The checked frames of a file in any known format, with times that rise."""
+def read_motion(
+    path: Path,
+    face_x: float | None = None,
+    settings: MotionSettings | None = None,
+    sound_s: float | None = None,
+) -> Motion:
+    """The checked frames of a file in any known format, with times that rise.
+
+    `sound_s`, the length of its sound, helps to tell a timecode's rate.
+    """
+    own = settings or MotionSettings()
+    readers: dict[str, Callable[[Path], Motion]] = {
+        "openface": lambda path: openface.read(path, face_x),
+        "livelink": lambda path: livelink.read(path, sound_s, own.timecode_fps),
+        "bvh": lambda path: bvh.read(path, own.head_joint),
+        "iemocap": iemocap.read,
+        "rov": rov.read,
+        "smplx": smplx.read,
+        **dict.fromkeys(TABLES, plain.read),
+    }
     try:
         kind = motion_format(path)
         if kind is None:
-            raise TalkmotionError(
-                "its motion is not in a known format. Use OpenFace, Live Link Face, IEMOCAP or .rov"
-            )
-        motion = openface.read(path, face_x) if kind == "openface" else _READERS[kind](path)
+            raise TalkmotionError(f"its motion is not in a known format. Use {KNOWN}")
+        motion = readers[kind](path)
     except OSError as error:
         raise TalkmotionError(
             f"its motion cannot be read ({error.strerror}). Check the file"

@@ -4,25 +4,22 @@ Assumed, not verified: the head's angles are radians, and are positive when it t
 its own right and leans clockwise in the picture. The format holds no position.
 """
 
-import re
 from pathlib import Path
 
 import numpy as np
 
-from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.motion.arkit import SHAPES
+from talkmotion.readers import timecode
 from talkmotion.readers.motion import Motion, before_camera
-from talkmotion.readers.table import CURE, number, read_rows, to_numbers
+from talkmotion.readers.table import number, read_rows, to_numbers
 
 _ANGLES = ("HeadPitch", "HeadYaw", "HeadRoll")
 _SIGNS = (-1, 1, 1)
-_TIMECODE = re.compile(r"(\d\d?):([0-5]\d):([0-5]\d)[:;]([0-5]\d(?:[.,]\d+)?)")
-_DAY_S = 86_400
 _MOST_DAMAGED = 0.1
 
 
-def read(path: Path) -> Motion:
+def read(path: Path, sound_s: float | None = None, timecode_fps: float = 0) -> Motion:
     # A frame without a face has a timecode and no values.
     names, rows = read_rows(path, ("Timecode", *_ANGLES), SHAPES, short_rows=True)
     shapes = [SHAPES.index(name) for name in names[4:]]
@@ -44,7 +41,8 @@ def read(path: Path) -> Motion:
     weights = np.full((len(lines), len(SHAPES)), 0 if shapes else np.nan, np.float32)
     weights[:, shapes] = np.reshape(values, (len(lines), len(shapes)))
     translation_mm = before_camera(np.zeros_like(rotation_rad))
-    return Motion(_times_s(lines, timecodes), rotation_rad, translation_mm, weights=weights)
+    times_s = timecode.seconds(lines, timecodes, sound_s, timecode_fps)
+    return Motion(times_s, rotation_rad, translation_mm, weights=weights)
 
 
 def _weight(cell: str, line: int, damaged: list[TalkmotionError]) -> float:
@@ -54,21 +52,3 @@ def _weight(cell: str, line: int, damaged: list[TalkmotionError]) -> float:
     except TalkmotionError as error:
         damaged.append(damaged[0] if damaged else error)
         return np.nan
-
-
-def _times_s(lines: list[int], timecodes: list[str]) -> Array:
-    parts = np.zeros((len(lines), 4))
-    for row, (line, timecode) in enumerate(zip(lines, timecodes, strict=True)):
-        found = _TIMECODE.fullmatch(timecode)
-        if not found:
-            raise TalkmotionError(
-                f"line {line} has {timecode[:30]!r} in place of a timecode HH:MM:SS:FF.fff. {CURE}"
-            )
-        parts[row] = [float(part.replace(",", ".")) for part in found.groups()]
-    seconds = np.unwrap(parts[:, :3] @ (3600, 60, 1), period=_DAY_S)
-    # The file does not state its frames a second; a whole second shows how far they count.
-    rate_hz = 60
-    if len(lines) and seconds[-1] - seconds[0] >= 2:
-        rate_hz = next((rate for rate in (24, 25, 30) if parts[:, 3].max() < rate), 60)
-    times_s = seconds + parts[:, 3] / rate_hz
-    return times_s - times_s[:1]

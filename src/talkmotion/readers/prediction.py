@@ -8,12 +8,10 @@ import numpy as np
 from talkmotion.arrays import Array, Frames
 from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.errors import TalkmotionError
-from talkmotion.ingest.motion_formats import motion_format
-from talkmotion.motion.arkit import SHAPES
+from talkmotion.ingest.motion_formats import TABLES, motion_format
+from talkmotion.readers import plain
 from talkmotion.readers.importer import read_motion
-from talkmotion.readers.table import read_columns, to_numbers
 
-_ANGLES = ("pitch_deg", "yaw_deg", "roll_deg")
 _LONGEST_GAP_S = 0.25
 # Programs pad their output a little. Much more is the motion of another sound.
 _OVERHANG_S = 2.0
@@ -31,7 +29,7 @@ class Prediction:
 def read_prediction(path: Path, frames: int) -> Prediction:
     """From a file of tracked motion or a plain table, whose time starts with the clip's sound."""
     try:
-        times_s, values = _tracked(path) if motion_format(path) else _plain(path)
+        times_s, values = _values(path)
         known = np.isfinite(values).all(axis=1)
         _check_span(times_s[known], frames / FRAME_RATE_HZ)
     except TalkmotionError as error:
@@ -42,21 +40,13 @@ def read_prediction(path: Path, frames: int) -> Prediction:
     return Prediction(even[:, :3], even[:, 3:] if even[:, 3:].size else None)
 
 
-def _tracked(path: Path) -> tuple[Array, Array]:
-    motion = read_motion(path)
-    weighted = motion.weights is not None and np.isfinite(motion.weights).any()
+def _values(path: Path) -> tuple[Array, Array]:
+    # A plain table may hold a head that never moves.
+    is_plain = motion_format(path) in (None, *TABLES)
+    motion = plain.read(path) if is_plain else read_motion(path)
+    weighted = motion.weights is not None and (is_plain or np.isfinite(motion.weights).any())
     weights = [motion.weights] if motion.weights is not None and weighted else []
     return motion.times_s, np.hstack([np.degrees(motion.rotation_rad), *weights])
-
-
-def _plain(path: Path) -> tuple[Array, Array]:
-    lines, columns = read_columns(path, ("time_s", *_ANGLES), SHAPES)
-    shapes = SHAPES if columns.keys() & set(SHAPES) else ()
-    at_rest = ["0"] * len(lines)
-    table = to_numbers(lines, *(columns.get(n, at_rest) for n in ("time_s", *_ANGLES, *shapes)))
-    if len(late := np.flatnonzero(~(np.diff(table[:, 0], prepend=-np.inf) > 0))):
-        raise TalkmotionError(f"time_s does not rise in line {lines[late[0]]}. Sort the rows")
-    return table[:, 0], table[:, 1:]
 
 
 def _check_span(times_s: Array, duration_s: float) -> None:

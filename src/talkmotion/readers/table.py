@@ -19,6 +19,10 @@ Lines = Iterator[tuple[int, str]]
 
 CURE = "Export the motion again"
 DAMAGED = "Copy or export it again"
+_DECIMAL_COMMAS = (
+    "Its decimal commas cannot be told from those between columns: export it with decimal points, "
+    "or with semicolons between columns"
+)
 _HEADER_SEARCH_LINES = 30
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "null", "-nan(ind)", "-1.#ind", "1.#qnan"})
 # Nothing in a motion file is near this, and sums of smaller values cannot overflow.
@@ -77,11 +81,18 @@ def read_rows(
     def rows() -> Iterator[tuple[int, list[str]]]:
         for index, line in lines:
             cells = _cells(line, delimiter, index)
+            # Where a space follows the commas between columns, decimal commas can be told apart.
+            if delimiter == "," and len(cells) > width and ", " in header:
+                cells = spaced if len(spaced := line.split(", ")) == width else cells
             if len(cells) < width and not short_rows and next(lines, None) is None:
                 break  # The writer was stopped in the middle of its last row.
             if (len(cells) < width and not short_rows) or "".join(cells[width:]).strip():
+                commas = (
+                    delimiter == "," and len(cells) > width and not re.search(r",\s*-?\d+\.", line)
+                )
                 raise TalkmotionError(
-                    f"line {index} has {len(cells)} values, but the header has {width}. {CURE}"
+                    f"line {index} has {len(cells)} values, but the header has {width}. "
+                    + (_DECIMAL_COMMAS if commas else CURE)
                 )
             if line != header:
                 cells += [""] * (width - len(cells))

@@ -14,6 +14,7 @@ from talkmotion.ingest.kinds import Kind, kind_of
 from talkmotion.motion import track_files
 from talkmotion.progress import PASSING
 from talkmotion.readers.ema_settings import EmaSettings
+from talkmotion.readers.settings import MotionSettings
 from talkmotion.source import Source
 from talkmotion.stages.batches import file_digest, files_of, once
 from talkmotion.stages.codehash import code_digest, digest_of
@@ -44,19 +45,24 @@ def run(
     articulography: Mapping[str, Any] | None = None,
     workers: int = 1,
     isolated: bool = False,
+    motion_files: Mapping[str, Any] | None = None,
 ) -> None:
     """Track what is new or changed. A file that cannot be used is recorded and passed over.
 
     If `isolated`, files are read in another process, and one that crashes it is passed over too.
     """
     results, reported_at = {}, time.monotonic()
-    ema = EmaSettings(**(articulography or {}))
+    further = {
+        "workers": workers,
+        "articulography": EmaSettings(**(articulography or {})),
+        "motion_files": MotionSettings(**(motion_files or {})),
+    }
     with closing(Isolated()) as process:
         track = partial(_track_apart, process) if isolated else _track
         for count, source in enumerate(sources, 1):
             try:
                 results[source.name] = _track_once(
-                    source, TrackSettings(**settings), ema, tracks, workers, track
+                    source, TrackSettings(**settings), further, tracks, track
                 )
             except _UnusableError as error:
                 _log.warning(f"{source.name}: skipped, {error}.")
@@ -71,9 +77,8 @@ def run(
 def _track_once(
     source: Source,
     settings: TrackSettings,
-    ema: EmaSettings,
+    further: Mapping[str, Any],
     tracks: Path,
-    workers: int,
     track: Callable[..., dict[str, Any]],
 ) -> dict[str, Any]:
     try:
@@ -81,7 +86,6 @@ def _track_once(
     except OSError as error:
         raise _UnusableError(f"it cannot be read ({error.strerror}). Check the file") from None
     kind, folder = kind_of(source), tracks / source.key
-    further = {"workers": workers, "articulography": ema}
     arguments = {"settings": settings} | {name: further[name] for name in kind.takes}
     used = [repr(value) for name, value in arguments.items() if name != "workers"]
     stamp = digest_of([contents, choices(source), used, code_digest(kind.module)])
