@@ -11,6 +11,8 @@ sheet: null
 # A folder of the same speaker's speech without video, for Ding's extra pretraining. With null,
 # the motion of a part of the training clips is withheld instead.
 extra_audio: null
+# Another working folder. Its tracks and phones are reused for files with the same content.
+tracks_from: null
 
 # quick fills every table at reduced size. full has every published network at its published size,
 # stops early, and takes hours. paper has the published epochs too, and is for a cluster.
@@ -131,10 +133,14 @@ segment:
   max_pause_s: 2.0
   # Keep this much silence before and after speech.
   margin_s: 0.75
-  # Drop frames in which the face points further than this from the camera.
+  # Where the face points further than this from the camera, footage serves the head only.
   max_turn_deg: 40.0
-  # Where the camera moves faster, in picture heights a second, footage serves the face only.
+  # Drop frames in which it points further than this too.
+  max_head_turn_deg: 60.0
+  # A camera that is slower, in picture heights a second, counts as still.
   max_camera_speed: 0.004
+  # Where a moving camera adds more than this share to the head's motion, the face alone is used.
+  max_camera_error: 0.2
   # Drop spans in which the mouth does not move with the sound: listeners and voice-overs.
   require_lip_sync: true
   # Look this far either way for an offset between sound and picture. 0 corrects nothing.

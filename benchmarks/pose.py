@@ -34,12 +34,12 @@ def synthetic(folder: Path) -> None:
         bad_s = sum(
             max(min(end, bad_end) - max(start, bad_start), 0)
             for start, end in found.kept
-            for bad_start, bad_end in [*truth.camera_moves_s, *truth.title_cards_s]
+            for bad_start, bad_end in truth.title_cards_s
         )
         print(
             f"{video.name}: mean error {np.abs(error - error.mean(axis=0)).mean(axis=0).round(2)} "
             f"degrees; cuts {np.round(found.cuts_s, 2)} s for {truth.cuts_s}; "
-            f"{bad_s:.2f} s kept of moves and cards"
+            f"{bad_s:.2f} s kept of cards"
         )
 
 

@@ -1,8 +1,9 @@
 """Segmentation of a video spliced from real clips: python benchmarks/spliced.py DATA
 
 Half of the shots are spoiled in a known way, in whole or in part. Every second that was not
-spoiled counts as good, pauses included. A moving camera spoils a shot for the head, and not for the
-face.
+spoiled counts as good, pauses included. A moving camera never spoils a shot for the face. For the
+head, a pan or zoom does unless the angles differ from those without it by under a tenth of their
+spread; the figures with every move counted as spoiled are printed too.
 """
 
 import argparse
@@ -20,9 +21,11 @@ from talkmotion.arrays import Array
 from talkmotion.media.decode import read_sound
 from talkmotion.media.encode import write_video
 from talkmotion.media.opencv import cv2
+from talkmotion.motion.track import Track
 
 FPS, RATE_HZ, WIDTH, HEIGHT = 30, 16_000, 640, 360
-MOVING = ("zoom", "pan", "zoom under caption", "pan under caption", "handheld")
+SMOOTH = ("zoom", "pan", "zoom under caption", "pan under caption")
+MOVING = (*SMOOTH, "handheld")
 SPOILED = (*MOVING, "title card", "swapped sound")
 PARTLY_SPOILED = ("fade", "dissolve", "hand", "frozen")
 HARMLESS = ("plain",) * 8 + ("caption", "waving", "moving background")
@@ -89,13 +92,18 @@ def face_place(picture: Array) -> Array:
     return np.array([x + side / 2, y + side * 0.65, side * 0.33])
 
 
-def shot(kind: str, take: Callable, rng: np.random.Generator) -> tuple[Array, Array, Array]:
-    """Pictures, sound, and which frames are spoiled."""
+def shot(
+    kind: str, take: Callable, rng: np.random.Generator, unmoved: list
+) -> tuple[Array, Array, Array]:
+    """Pictures, sound, and which frames are spoiled. A pan or zoom adds its twin to `unmoved`."""
     pictures, sound, path = take()
     while kind in PARTLY_SPOILED and len(pictures) < 3.5 * FPS:
         pictures, sound, path = take()
     spoiled = np.full(len(pictures), kind in SPOILED)
     sign, length = rng.choice([-1, 1]), round(rng.uniform(0.5, 1.2) * FPS)
+    if kind in SMOOTH:
+        unmoved.append(pictures.copy())
+        move(unmoved[-1], 0, 0)
     if kind.startswith("zoom"):
         move(pictures, sign * rng.uniform(0.015, 0.05), 0)
     elif kind.startswith("pan"):
@@ -141,7 +149,7 @@ def shot(kind: str, take: Callable, rng: np.random.Generator) -> tuple[Array, Ar
     return pictures, sound, spoiled
 
 
-def splice(data: Path, video: Path, seed: int) -> tuple[Array, Array, Array]:
+def splice(data: Path, video: Path, seed: int, unmoved: list) -> tuple[Array, Array, Array]:
     """Write the video. For each frame: its shot's number, its kind, and whether it is spoiled."""
     rng = np.random.default_rng(seed)
     names = ("grid-s1/*", "addresses/*-sentence-*", "addresses/*-sentence-*", "addresses/*-crop-*")
@@ -151,7 +159,7 @@ def splice(data: Path, video: Path, seed: int) -> tuple[Array, Array, Array]:
 
     def frames() -> Iterator[Array]:
         for number, kind in enumerate(kinds):
-            pictures, heard, spoiled = shot(kind, lambda: excerpt(clips, rng), rng)
+            pictures, heard, spoiled = shot(kind, lambda: excerpt(clips, rng), rng, unmoved)
             start = len(labels) * RATE_HZ // FPS
             sound[start : start + len(heard)] = heard
             labels.extend((number, kind, bad) for bad in spoiled)
@@ -165,6 +173,18 @@ def splice(data: Path, video: Path, seed: int) -> tuple[Array, Array, Array]:
 def kept_frames(kept: list, offset_s: float, count: int) -> Array:
     middles_s = (np.arange(count) + 0.5) / FPS - offset_s
     return np.array([any(start <= at < end for start, end, *_ in kept) for at in middles_s])
+
+
+def unharmed(tracked: Track, shots: list[Array], unmoved: list[Array], scratch: Path) -> Array:
+    """The frames of those `shots` whose angles are like their twins'."""
+    good = np.zeros(len(tracked.times_s), bool)
+    for frames, pictures in zip(shots, unmoved, strict=True):
+        write_video(scratch, pictures, FPS, np.zeros(1), RATE_HZ)
+        twin = track(scratch)
+        if (both := tracked.success[frames] & twin.success).any():
+            true, seen = twin.rotation_rad[both], tracked.rotation_rad[frames][both]
+            good[frames] = (seen - true).var(axis=0).sum() < 0.1**2 * true.var(axis=0).sum()
+    return good
 
 
 def account(target: str, kinds: Array, kept: Array, spoiled: Array) -> None:
@@ -187,15 +207,20 @@ def main() -> None:
     for seed in arguments.seeds:
         with tempfile.TemporaryDirectory() as scratch:
             video = Path(scratch, "spliced.mp4")
-            numbers, kinds, spoiled = splice(arguments.data, video, seed)
-            found = spans(video, track(video))
+            unmoved: list[Array] = []
+            numbers, kinds, spoiled = splice(arguments.data, video, seed, unmoved)
+            found = spans(video, tracked := track(video))
+            moved = np.unique(numbers[np.isin(kinds, SMOOTH)])
+            shots = [np.flatnonzero(numbers == number) for number in moved]
+            mended = unharmed(tracked, shots, unmoved, Path(scratch, "twin.mp4"))
         head, face = found.kept, found.kept + found.face_only
         kept = [kept_frames(own, found.offset_s, len(kinds)) for own in (head, face)]
-        frames.append((kinds, spoiled, *kept))
+        frames.append((kinds, spoiled, mended, *kept))
         for cut_s in (np.flatnonzero(np.diff(numbers)) + 1) / FPS - found.offset_s:
             crossed.append(any(start + 0.05 < cut_s < end - 0.05 for start, end, *_ in face))
-    kinds, spoiled, for_head, for_face = map(np.concatenate, zip(*frames, strict=True))
-    account("head", kinds, for_head, spoiled)
+    kinds, spoiled, mended, for_head, for_face = map(np.concatenate, zip(*frames, strict=True))
+    account("head", kinds, for_head, spoiled & ~mended)
+    account("head, if every move spoils it", kinds, for_head, spoiled)
     account("face", kinds, for_face, spoiled & ~np.isin(kinds, MOVING))
     print(f"{sum(crossed)} of {len(crossed)} cuts lie within a kept span")
 

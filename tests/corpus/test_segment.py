@@ -51,7 +51,14 @@ def test_short_pauses_and_margins_stay_and_long_pauses_go():
         (replace(filmed(), rotation_rad=np.outer(during((8, 10)), [0, 0, 3])), "picture sideways"),
         (filmed(covered=during((8, 10))), "face covered"),
         (filmed(camera_speed=0.02 * during((8, 10))), "camera moves"),
-        (replace(filmed(), rotation_rad=np.outer(during((8, 10)), [0, 1, 0])), "face turned away"),
+        (
+            replace(filmed(), rotation_rad=np.outer(during((8, 10)), [0, 1.2, 0])),
+            "face turned away",
+        ),
+        (
+            replace(CAPTURED, rotation_rad=np.outer(during((8, 10)), [0, 1.5, 0])),
+            "face turned away",
+        ),
     ],
 )
 def test_a_fault_is_cut_out_with_its_reason(track, reason):
@@ -63,6 +70,42 @@ def test_a_fault_is_cut_out_with_its_reason(track, reason):
 
 def test_a_nudge_of_the_camera_is_let_pass():
     assert judge(filmed(camera_speed=0.02 * during((8, 8.2)))).kept == [(0, 20)]
+
+
+def moving(rotation_deg, translation_mm, **signals):
+    wave = np.sqrt(2) * np.sin(np.outer(TIMES_S, [4, 5, 6]))
+    pose = np.radians(rotation_deg) * wave, [0, 0, 600] + translation_mm * wave
+    return replace(filmed(**signals), rotation_rad=pose[0], translation_mm=pose[1])
+
+
+@pytest.mark.parametrize(
+    ("rotation_deg", "translation_mm", "left", "serves"),
+    [(8, 80, 1, "both"), (8, 10, 1, "rotation"), (2, 80, 1, "neither"), (2, 10, 0.04, "both")],
+)
+def test_a_pan_is_judged_against_the_heads_own_motion(rotation_deg, translation_mm, left, serves):
+    pan = np.ones(500)
+    error = left * np.radians(0.8) * pan
+    found = judge(
+        moving(rotation_deg, translation_mm, camera_speed=0.017 * pan, camera_error=error)
+    )
+    assert found.kept == ([] if serves == "neither" else [(0, 20)])
+    assert found.adrift == ([(0, 20)] if serves == "rotation" else [])
+    # An even drift through 4 s has a spread of its length over the root of 12.
+    expected = {"camera moves": pytest.approx(3.2 / 12**0.5 / 2, rel=0.05)}
+    assert found.measured == (expected if serves == "neither" else {})
+
+
+def test_a_turn_stays_whole_and_serves_the_head():
+    track = replace(filmed(), rotation_rad=np.outer(during((8, 9), (12, 13)), [0, 0.9, 0]))
+    found = judge(track)
+    assert (found.kept, found.face_only) == ([(0, 20)], [])
+    np.testing.assert_allclose(found.head_only, [(7, 14)], atol=0.05)
+    assert judge(track, keep=((0, 20),)).head_only == []
+
+
+def test_keeping_a_cut_does_not_join_its_shots():
+    track = filmed(cut=during((10, 10.01)), take=1 * during((10, 20)))
+    assert judge(track, keep=((0, 20),)).kept == [(0, 9.96), (10, 20)]
 
 
 def test_a_hole_in_the_frames_is_not_kept():

@@ -14,7 +14,7 @@ from planted import write_source, write_take
 from running import build_corpus
 from viewers import opened
 
-from talkmotion.corpus.manifest import Clip, Corpus, Recording, Rejection
+from talkmotion.corpus.manifest import SPLIT_GAP, Clip, Corpus, Recording, Rejection
 from talkmotion.review import page as review_page
 from talkmotion.review.mosaic import CELL_PX
 from talkmotion.review.spans import spans_by_source
@@ -105,6 +105,7 @@ def test_each_span_has_its_reason_and_its_own_picture_with_the_face_marked(folde
             for card in (cards.first, cards.nth(reasons.index("Dropped: no face")))
         )
         assert cards.nth(reasons.index("Dropped: no face")).locator("button").count() == 0
+        assert cards.first.locator("polyline").count() == 3
     marked = [np.nonzero(np.abs(image - MARK_RGB).max(axis=2) < 60)[1] for image in (kept, blue)]
     # The face's middle is at 320 of 480 pixels.
     assert (marked[0].min() + marked[0].max()) / 2 == pytest.approx(CELL_PX[0] * 2 / 3, abs=6)
@@ -130,6 +131,56 @@ def test_the_saved_sheet_changes_the_next_run_as_the_page_showed(folder, tmp_pat
     assert (plain.speaker, plain.offset_s) == ("</script><b>Ann", -0.125)
     cells = [cell for row in csv.reader(io.StringIO(sheet.read_text("utf-8-sig"))) for cell in row]
     assert {"missing.mp4", "'=checked"} <= set(cells) and not any(c[:1] == "=" for c in cells)
+
+
+def test_a_dropped_source_leaves_no_clip_and_comes_back_when_that_is_undone(tmp_path):
+    for seed, name in enumerate("ab"):
+        write_source(tmp_path / "videos", name, seed, seconds=60)
+    path, before, _ = reviewed(tmp_path, None)
+    assert any(lost.source == "a.csv" and lost.reason == SPLIT_GAP for lost in before.rejected)
+    with opened(path) as page:
+        for card in source(page, "a.csv").locator("figure.kept").element_handles():
+            card.query_selector("text=Drop").click()
+        source(page, "b.csv").get_by_text("Drop all").click()
+        sheet = save(page, tmp_path / "first.csv")
+    path, dropped, _ = reviewed(tmp_path, sheet)
+    assert dropped.clips == []
+    with opened(path) as page:
+        page.locator("#reason").select_option("changed")
+        assert page.locator("figcaption b").count() == 2
+        page.get_by_text("Undo these").click()
+        sheet = save(page, tmp_path / "second.csv")
+    _, undone, sources = reviewed(tmp_path, sheet)
+    assert undone.clips == before.clips and not any(s.keep or s.drop for s in sources.values())
+
+
+def test_all_spans_of_a_reason_are_kept_and_the_decision_shows_afterwards(folder, tmp_path):
+    work = shutil.copytree(folder, tmp_path / "work")
+    with opened(work / "results/corpus/review.html") as page:
+        page.locator("#reason").select_option("frozen picture")
+        page.get_by_text("Keep these").click()
+        page.locator("#reason").select_option("")
+        source(page, "face.csv").get_by_text("Keep all").click()
+        sheet = save(page, work / "first.csv")
+    path, kept, _ = reviewed(work, sheet)
+    assert "frozen picture" not in {lost.reason for lost in kept.rejected}
+    assert kept.kept_s()["face.csv"] == pytest.approx(4, abs=0.05)
+    with opened(path) as page:
+        press(page, "talk.mp4", "asked for in the sources sheet", "Undo")
+        sheet = save(page, work / "second.csv")
+    assert "frozen picture" in {lost.reason for lost in reviewed(work, sheet)[1].rejected}
+
+
+def test_a_picture_steps_through_its_span_under_the_pointer(folder):
+    with opened(folder / "results/corpus/review.html") as page:
+        image = source(page, "talk.mp4").locator("img").first
+        middle = image.screenshot()
+        page.clock.install()
+        page.clock.pause_at(2**31)
+        image.hover()
+        first = image.screenshot()
+        page.clock.run_for(750)
+        assert len({first, middle, image.screenshot()}) == 3
 
 
 def test_two_thousand_sources_come_a_page_at_a_time(tmp_path):

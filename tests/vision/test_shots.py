@@ -32,15 +32,46 @@ def test_a_cut_is_found_at_its_frame(tmp_path, backdrop):
     np.testing.assert_allclose(found.kept, [(0, 1.96), (2, 4)], atol=0.011)
 
 
-@pytest.mark.parametrize(("zoom", "pan_px"), [(0.015, 0), (0, 3)], ids=["zoom", "pan"])
-def test_a_slow_move_under_a_caption_is_dropped(tmp_path, zoom, pan_px):
-    pictures, sound = talk()
-    for time_s, picture in zip(np.arange(len(pictures)) / FPS, pictures, strict=True):
-        matrix = cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), 0, 1.1 + zoom * time_s)
-        matrix[0, 2] += pan_px * time_s
+def refilmed(pictures, zooms, shifts_px):
+    for picture, zoom, shift_px in zip(pictures, zooms, shifts_px, strict=True):
+        matrix = cv2.getRotationMatrix2D((WIDTH / 2, HEIGHT / 2), 0, 1.1 + zoom)
+        matrix[0, 2] += shift_px
         picture[:] = cv2.warpAffine(picture, matrix, (WIDTH, HEIGHT))
     caption(pictures)
-    assert judge(tmp_path, pictures, sound).rejected[0] == (0, 4, "camera moves")
+    return pictures
+
+
+@pytest.mark.parametrize(("zoom", "pan_px"), [(0.03, 0), (0, 5)], ids=["zoom", "pan"])
+def test_a_move_under_a_caption_is_taken_out(tmp_path, zoom, pan_px):
+    times_s, sound = np.arange(4 * FPS) / FPS, talk()[1]
+    (still, _), (moved, found) = (
+        follow(film(tmp_path / "a.mp4", refilmed(talk()[0], zoom * t, pan_px * t), sound))
+        for t in (0 * times_s, times_s)
+    )
+    assert (found.kept, found.adrift) == ([(0, 4)], [])
+    assert (
+        np.std(moved.rotation_rad - still.rotation_rad, 0) < still.rotation_rad.std(0) / 10
+    ).all()
+    # Left in, either move would spread the position by over 7 mm.
+    assert np.std(moved.translation_mm - still.translation_mm, 0).max() < 2.5
+
+
+def test_a_shaking_camera_serves_the_face_only(tmp_path):
+    pictures, sound = talk()
+    shake_px = 4 * np.sin(np.outer(np.arange(len(pictures)), [0.33, 0.52])).sum(axis=1)
+    found = judge(tmp_path, refilmed(pictures, 0 * shake_px, shake_px), sound)
+    assert found.face_only == [(0, 4, "camera moves")]
+
+
+@pytest.mark.parametrize(
+    ("gains", "rows"),
+    [([1.0], HEIGHT), ([0.8], HEIGHT // 2), ([0.15, 0.3, 0.22, 0.15, 0.07], HEIGHT)],
+)
+def test_a_flash_is_neither_cut_nor_fade(tmp_path, gains, rows):
+    pictures, sound = talk()
+    for picture, gain in zip(pictures[51:], gains, strict=False):
+        picture[:rows] = cv2.convertScaleAbs(picture[:rows], alpha=1 + gain, beta=70 * gain)
+    assert judge(tmp_path, pictures, sound).kept == [(0, 4)]
 
 
 def test_scenery_a_flash_and_a_caption_spoil_nothing(tmp_path):

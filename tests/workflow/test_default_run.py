@@ -50,7 +50,7 @@ def test_the_tracker_and_the_segmenter_find_the_known_motion(results):
     error = json.loads((results / "corpus/tracker_error.json").read_text())
     assert max(error["mean_error_deg"]) <= 1.5
     assert error["cuts_found"] == error["true_cuts"] >= 2 and error["worst_cut_error_frames"] <= 2
-    assert error["bad_footage_kept_s"] == 0
+    assert error["bad_footage_kept_s"] == 0 and error["camera_moves_error_deg"] <= 1.5
 
 
 def test_every_second_of_every_source_is_accounted_for(results):

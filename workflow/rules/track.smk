@@ -22,6 +22,7 @@ rule track:
         settings=SETTINGS["track"],
         articulography=SETTINGS["articulography"],
         motion_files=SETTINGS["motion_files"],
+        others=lambda wildcards: INPUTS.other_tracks,
         tracks=lambda wildcards: TRACKS,
         version=batch_version,
     script:

@@ -36,6 +36,7 @@ properties:
   videos: *path
   sheet: *path
   extra_audio: *path
+  tracks_from: *path
   preset: {enum: [quick, full, paper]}
   papers: {type: [string, array], items: {type: string}}
   plugins: {type: array, items: {type: string, minLength: 1}}
@@ -121,7 +122,9 @@ properties:
       max_pause_s: *positive
       margin_s: *amount
       max_turn_deg: *positive
+      max_head_turn_deg: *positive
       max_camera_speed: *positive
+      max_camera_error: *amount
       require_lip_sync: *flag
       max_offset_s: *amount
   speakers:

@@ -14,4 +14,5 @@ with job(snakemake.log[0]):
         snakemake.threads,
         isolated=True,
         motion_files=params.motion_files,
+        others=params.others,
     )

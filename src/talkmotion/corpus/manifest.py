@@ -33,6 +33,10 @@ class Recording:
     """The spans that have both a face and sound."""
     has_head: bool = True
     """False for a take with head rotation off."""
+    adrift_s: list[list[float]] = field(default_factory=list)
+    """The kept spans in which the camera spoils the head's position."""
+    measured: dict[str, float] = field(default_factory=dict)
+    """See `segment.Segmentation`."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,9 @@ class Clip:
     split: str
     """Its part in one fold. Empty until a protocol has divided the corpus."""
     face_only: str = ""
-    """Why the clip has no head motion. Empty if it serves every target."""
+    """Why the clip has no head motion. Empty if it has."""
+    head_only: str = ""
+    """Why its lips cannot be used. Empty if they can."""
 
     @property
     def frames(self) -> slice:
@@ -82,6 +88,10 @@ class Corpus:
     """Its datasets say how to bring each speaker to the typical one."""
     twins: list[list[str]] = field(default_factory=list)
     """Pairs of sources whose clips share sound, because the user insisted on keeping both."""
+    rules: dict[str, float] = field(default_factory=dict)
+    """The settings under `segment:` by which it was cut. Empty if they were not stored."""
+    filmed: bool = True
+    """Some source is a video, so that the rules on pictures applied."""
 
     def speaker(self, clip: Clip) -> str:
         """Empty if nobody is named."""
@@ -99,6 +109,21 @@ class Corpus:
     def has_head(self, clip: Clip) -> bool:
         return not (self.lacks_head or clip.face_only)
 
+    def has_position(self, clip: Clip) -> bool:
+        """Whether the head's translation can be used as well as its rotation."""
+        adrift_s = self.recordings[clip.source].adrift_s
+        spoiled = any(start < clip.end_s and clip.start_s < end for start, end in adrift_s)
+        return self.has_head(clip) and not spoiled
+
+    @property
+    def head_only_s(self) -> float:
+        return sum(clip.duration_s for clip in self.clips if clip.head_only)
+
+    @property
+    def clips_s(self) -> float:
+        """With the rejected spans, the gaps between splits among them, this is all the footage."""
+        return sum(clip.duration_s for clip in self.clips)
+
     @property
     def face_only_s(self) -> float:
         return sum(clip.duration_s for clip in self.clips if clip.face_only)
@@ -107,9 +132,7 @@ class Corpus:
     def usable_s(self) -> float:
         """The footage that is fit to learn from, before gaps are taken out between its blocks."""
         gaps = [span for span in self.rejected if span.reason == SPLIT_GAP]
-        return sum(span.end_s - span.start_s for span in gaps) + sum(
-            clip.duration_s for clip in self.clips
-        )
+        return sum(span.end_s - span.start_s for span in gaps) + self.clips_s
 
     def split(self, name: str) -> list[Clip]:
         return [clip for clip in self.clips if clip.split == name]

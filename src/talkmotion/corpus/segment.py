@@ -1,77 +1,66 @@
 """Which spans of a recording are fit to learn from, and why the others are not."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy import ndimage
-from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array, Mask, Sound
 from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.corpus.frozen import frozen_frames
-from talkmotion.corpus.sync import Sync, synchronise
+from talkmotion.corpus.picture_faults import ADRIFT, LIPS, picture_faults
+from talkmotion.corpus.rules import (
+    BLEND,
+    CAMERA,
+    COVERED,
+    CUT,
+    DROPPED,
+    FROZEN,
+    NO_FACE,
+    NO_HEAD,
+    NO_PICTURE,
+    NO_SOUND,
+    NO_SPEECH,
+    OUTSIDE,
+    REASONS,
+    SIDEWAYS,
+    TOO_SHORT,
+    TURNED,
+    UNMATCHED,
+    SegmentSettings,
+)
+from talkmotion.corpus.sync import Evidence, Sync, synchronise
 from talkmotion.motion.track import Track
 from talkmotion.source import Source, Span
 from talkmotion.stretches import equal_runs, true_runs
 
-REASONS = (
-    OUTSIDE := "outside the ranges asked for",
-    DROPPED := "dropped in the sources sheet",
-    NO_PICTURE := "no picture",
-    NO_SOUND := "no sound",
-    BLEND := "fade or dissolve",
-    NO_FACE := "no face",
-    FROZEN := "frozen picture",
-    CUT := "cut",
-    SIDEWAYS := "picture sideways",
-    CAMERA := "camera moves",
-    COVERED := "face covered",
-    TURNED := "face turned away",
-    NO_SPEECH := "no speech",
-    UNMATCHED := "lips do not match the sound",
-    TOO_SHORT := "too short",
-    NO_HEAD := "head rotation off",
-)
-"""Why a span is dropped. Where several hold, the first is given."""
+__all__ = [
+    "BLEND",
+    "COVERED",
+    "FROZEN",
+    "SIDEWAYS",
+    "UNMATCHED",
+    "SegmentSettings",
+    "Segmentation",
+    "segment",
+]
 
 _KEPT = len(REASONS)
 _NOT_TRACKED = (OUTSIDE, NO_PICTURE, NO_SOUND, NO_FACE)
 # Lips lead or trail the sound by this much in any speech, so a smaller offset is left alone.
 _NATURAL_OFFSET_S = 0.03
 _LIP_SYNC_REACH_S = 0.3
-# Moves, blends and hands begin too gently to be seen at once.
-_CAMERA_GUARD_S, _GUARD_S = 0.2, 0.1
-# An encoder sharpens a stalled picture for a few frames, and smoothing spreads the leap after it.
-_FROZEN_GUARD_S = 0.08
-_SIDEWAYS_RAD = np.radians(60)
-# A nudge goes less far than the fastest drift allowed does in this time.
-_NUDGE_S = 3.0
+# A turn stays whole in one clip, with its start and its return. Shorter looks at the camera between
+# turns stay in it too, since a clip's mean is taken out of its motion.
+_AROUND_TURN_S, _SHORTEST_FRONTAL_S = 1.0, 4.0
 _LEAST_SPEECH_S = 0.3
-
-
-@dataclass(frozen=True)
-class SegmentSettings:
-    min_clip_s: float = 1.5
-    """Drop spans shorter than this."""
-    max_pause_s: float = 2.0
-    """A longer silence ends a clip."""
-    margin_s: float = 0.75
-    """Keep this much silence before and after speech."""
-    max_turn_deg: float = 40.0
-    """Drop frames in which the face points further than this from the camera."""
-    max_camera_speed: float = 0.004
-    """Where the camera moves faster, in picture heights a second, footage serves the face only."""
-    require_lip_sync: bool = True
-    """Drop spans in which the mouth does not move with the sound: listeners and voice-overs."""
-    max_offset_s: float = 0.5
-    """Look this far either way for an offset between sound and picture. 0 corrects nothing."""
 
 
 @dataclass(frozen=True)
 class Segmentation:
     kept: list[Span]
-    """Fit for every target. The face's targets can also use `face_only`."""
+    """Fit for the head. The face's targets use these without `head_only`, and `face_only`."""
     rejected: list[tuple[float, float, str]]
     """Start, end and one of `REASONS`. With `kept` they tile the track's duration exactly."""
     cuts_s: list[float]
@@ -86,32 +75,56 @@ class Segmentation:
     """The other parts, with why the face cannot use them either."""
     tracked: list[Span] = field(default_factory=list)
     """Where there are both a face and sound, so that the sheet's `keep` has an effect."""
+    head_only: list[Span] = field(default_factory=list)
+    """Those parts of `kept` in which the face turns too far for the lips."""
+    adrift: list[Span] = field(default_factory=list)
+    """Those parts of `kept` in which the camera spoils the head's position but not its rotation."""
+    measured: dict[str, float] = field(default_factory=dict)
+    """For the reasons that have a threshold, the median value where they hold."""
+    evidence: Evidence | None = None
+    """On the offset."""
 
 
 def segment(
-    source: Source, track: Track, sound: Sound, speaking: Mask, settings: SegmentSettings
+    source: Source,
+    track: Track,
+    sound: Sound,
+    speaking: Mask,
+    settings: SegmentSettings,
+    shared_offset_s: float | None = None,
 ) -> Segmentation:
-    """Judge every hundredth of a second. `sound` is at 16 kHz and `speaking` at 100 Hz."""
+    """Judge every hundredth of a second. `sound` is at 16 kHz and `speaking` at 100 Hz.
+
+    `shared_offset_s` is that of the recording of which the source is a part.
+    """
     sync = _sync(source, track, sound, speaking, settings)
+    if shared_offset_s is not None:
+        sync = replace(sync, offset_s=shared_offset_s, sure=True)
     offset_s = _correction_s(source, sync, settings)
     frozen = _frozen(track, speaking, offset_s)
     count = max(int(np.ceil(track.duration_s * FRAME_RATE_HZ - 1e-6)), 0)
     clock_s = (np.arange(count) + 0.5) / FRAME_RATE_HZ
     speech = np.pad(speaking[:count], (0, max(count - len(speaking), 0)))
+    measured: dict[str, float] = {}
     faults = {
         OUTSIDE: ~_within(clock_s, source.ranges or [(0, np.inf)]),
         DROPPED: _within(clock_s, source.drop),
         NO_SOUND: np.arange(count) >= len(speaking),
-        **dict(_picture_faults(track, clock_s + offset_s, frozen, sync, settings)),
+        **dict(picture_faults(track, clock_s + offset_s, frozen, sync, settings, measured)),
     }
+    lips_turned, adrift = (faults.pop(name, np.zeros(count, bool)) for name in (LIPS, ADRIFT))
     tracked = ~np.any([faults[reason] for reason in _NOT_TRACKED if reason in faults], axis=0)
     overruled = _within(clock_s, source.keep) & tracked & ~faults[DROPPED]
+    # Two shots never make one clip.
+    parted = overruled & faults.get(CUT, False)
+    overruled &= ~parted
 
     # A moving camera spoils the head's motion and leaves the lips as they are.
     head = _verdicts(faults, speech, overruled, settings)
-    face = _verdicts(
-        {r: at for r, at in faults.items() if r != CAMERA}, speech, overruled, settings
-    )
+    for_lips = {r: at for r, at in faults.items() if r != CAMERA}
+    for_lips[TURNED] = lips_turned | faults.get(TURNED, False)
+    face = _verdicts(for_lips, speech, overruled, settings)
+    head[parted] = face[parted] = REASONS.index(CUT)
     if not track.has_head:
         head = np.where(face == _KEPT, REASONS.index(NO_HEAD), face)
     spare = np.where(head == _KEPT, 0, face)
@@ -128,8 +141,11 @@ def segment(
             if verdicts[run.start] != _KEPT
         ]
 
+    def where(moments: Mask) -> list[Span]:
+        return [_span_s(run, count, track.duration_s) for run in true_runs(moments)]
+
     return Segmentation(
-        kept=[_span_s(run, count, track.duration_s) for run in true_runs(head == _KEPT)],
+        kept=where(head == _KEPT),
         rejected=spans(head),
         cuts_s=(track.times_s[track.picture.cut] - offset_s).tolist() if track.picture else [],
         offset_s=offset_s,
@@ -137,8 +153,24 @@ def segment(
         offset_sure=sync.sure,
         face_only=spans(np.where(face_only, lack, _KEPT)),
         unused=spans(np.where(face_only, _KEPT, neither)),
-        tracked=[_span_s(run, count, track.duration_s) for run in true_runs(tracked)],
+        tracked=where(tracked),
+        head_only=where(_head_only(head == _KEPT, lips_turned & ~overruled)),
+        adrift=where((head == _KEPT) & adrift & ~overruled),
+        measured=measured,
+        evidence=sync.evidence,
     )
+
+
+def _head_only(kept: Mask, lips_turned: Mask) -> Mask:
+    head_only = np.zeros(len(kept), bool)
+    for run in true_runs(kept):
+        if lips_turned[run].any():
+            reach = round(_AROUND_TURN_S * FRAME_RATE_HZ)
+            head_only[run] = ndimage.maximum_filter1d(lips_turned[run], 2 * reach + 1)
+            for frontal in true_runs(~head_only[run]):
+                short = frontal.stop - frontal.start < _SHORTEST_FRONTAL_S * FRAME_RATE_HZ
+                head_only[run][frontal] = short
+    return head_only
 
 
 def _verdicts(
@@ -199,70 +231,6 @@ def _correction_s(source: Source, sync: Sync, settings: SegmentSettings) -> floa
     estimate_s = sync.offset_s or 0.0
     correct = sync.sure and _NATURAL_OFFSET_S < abs(estimate_s) <= settings.max_offset_s
     return estimate_s if correct else 0.0
-
-
-def _picture_faults(
-    track: Track, clock_s: Array, frozen: Mask, sync: Sync, settings: SegmentSettings
-) -> Iterator[tuple[str, Mask]]:
-    """Each reason with where it holds. A moment needs both the frames that it lies between."""
-    times_s = track.times_s
-    if len(times_s) < 2:
-        yield NO_PICTURE, np.ones(len(clock_s), bool)
-        return
-    step_s = float(np.median(np.diff(times_s)))
-    following = np.searchsorted(times_s, clock_s, "right")
-    before, after = (following - 1).clip(min=0), following.clip(max=len(times_s) - 1)
-
-    def either(frames: Mask, guard_s: float = 0) -> Mask:
-        reach = round(guard_s * FRAME_RATE_HZ)
-        return ndimage.maximum_filter1d(frames[before] | frames[after], 2 * reach + 1)
-
-    missing = times_s[after] - times_s[before] > max(0.35, 2.5 * step_s)
-    yield (
-        NO_PICTURE,
-        missing | (clock_s < times_s[0] - step_s / 2) | (clock_s > times_s[-1] + step_s),
-    )
-    yield NO_FACE, either(~track.success)
-    picture = track.picture
-    if picture is None:
-        return
-    yield BLEND, either(picture.blend, _GUARD_S)
-    yield FROZEN, either(_widened(frozen, picture.cut, round(_FROZEN_GUARD_S / step_s)))
-    yield CUT, picture.take[before] != picture.take[after]
-    # A guard must not reach into the next shot.
-    for reason, frames, guard_s in (
-        (CAMERA, _camera_moves(picture.camera_speed, step_s, settings), _CAMERA_GUARD_S),
-        (COVERED, picture.covered, _GUARD_S),
-    ):
-        yield reason, either(_widened(frames, picture.cut, round(guard_s / step_s)))
-    yield SIDEWAYS, either(np.cos(track.rotation_rad[:, 2]) < np.cos(_SIDEWAYS_RAD))
-    yield TURNED, either(_turn_deg(track) > settings.max_turn_deg)
-    if settings.require_lip_sync:
-        yield UNMATCHED, either(sync.unmatched)
-
-
-def _camera_moves(speed: Array, step_s: float, settings: SegmentSettings) -> Mask:
-    """A nudge that hardly shifts the picture is no move. Shake comes and goes within one."""
-    fast = speed > settings.max_camera_speed
-    moves = np.zeros(len(speed), bool)
-    for run in true_runs(ndimage.maximum_filter1d(fast, 1 + 2 * round(_CAMERA_GUARD_S / step_s))):
-        within = run.start + np.flatnonzero(fast[run])
-        if speed[within].sum() * step_s > _NUDGE_S * settings.max_camera_speed:
-            moves[within[0] : within[-1] + 1] = True
-    return moves
-
-
-def _widened(frames: Mask, cuts: Mask, reach: int) -> Mask:
-    shots = equal_runs(np.cumsum(cuts))
-    return np.concatenate([ndimage.maximum_filter1d(frames[at], 2 * reach + 1) for at in shots])
-
-
-def _turn_deg(track: Track) -> Array:
-    """The angle between where the face points and the line from it to the camera."""
-    backwards = Rotation.from_euler("XYZ", track.rotation_rad).apply([0, 0, 1])
-    distance_mm = np.linalg.norm(track.translation_mm, axis=1) + 1e-9
-    cosine = (backwards * track.translation_mm).sum(axis=1) / distance_mm
-    return np.degrees(np.arccos(cosine.clip(-1, 1)))
 
 
 def _around_speech(speech: Mask, settings: SegmentSettings) -> Mask:

@@ -48,12 +48,35 @@ _SURE_SPEECH_S = 5.0
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """How well mouth and sound match at each lag. That of several sources adds up."""
+
+    lags: Array
+    match_s: Array
+    speech_s: float
+
+    @property
+    def scores(self) -> Array:
+        """In standard deviations of chance."""
+        return self.match_s / np.sqrt(self.speech_s * _CHANCE_VARIANCE_S)
+
+    def best(self) -> tuple[float, bool]:
+        """The offset in seconds, and whether it is sure."""
+        scores, lags = self.scores, self.lags
+        best = int(np.argmax(scores))
+        rival = scores[np.abs(lags - lags[best]) > _SAME_PEAK_FRAMES].max(initial=0)
+        sure = 0 < best < len(lags) - 1 and scores[best] > max(_SURE_MATCH, rival + _SURE_LEAD)
+        return float(lags[best] / FRAME_RATE_HZ), bool(sure and self.speech_s > _SURE_SPEECH_S)
+
+
+@dataclass(frozen=True)
 class Sync:
     offset_s: float | None
     """How much later the picture is than the sound. None if no mouth moved during speech."""
     sure: bool
     unmatched: Mask
     """For each frame of the track: there is evidence that this mouth does not make the sound."""
+    evidence: Evidence | None = None
 
 
 @dataclass(frozen=True)
@@ -97,12 +120,8 @@ def synchronise(
             speech_s += take.speech_s.sum()
     if speech_s == 0:
         return Sync(None, False, unmatched)
-    scores = match_s / np.sqrt(speech_s * _CHANCE_VARIANCE_S)
-    best = int(np.argmax(scores))
-    rival = scores[np.abs(lags - lags[best]) > _SAME_PEAK_FRAMES].max(initial=0)
-    sure = 0 < best < len(lags) - 1 and scores[best] > max(_SURE_MATCH, rival + _SURE_LEAD)
-    sure = bool(sure and speech_s > _SURE_SPEECH_S)
-    return Sync(float(lags[best] / FRAME_RATE_HZ), sure, unmatched)
+    evidence = Evidence(lags, match_s, speech_s)
+    return Sync(*evidence.best(), unmatched, evidence)
 
 
 def _takes(

@@ -1,15 +1,17 @@
 """Take out of a paper what the preset leaves out, and what the corpus cannot serve."""
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from dataclasses import replace
 
 from talkmotion.config import preset_sides
 from talkmotion.experiments.plan import Plan
-from talkmotion.experiments.spec import REAL, Claim, Paper, Run, Unserved
+from talkmotion.experiments.spec import HEAD, REAL, Claim, Paper, Run, Unserved
 from talkmotion.targets.head import TARGETS as HEAD_TARGETS
 from talkmotion.targets.registry import NEEDS
 
 _STEADY = "more head motion: video from a steady camera, or takes with head rotation on"
+_FRONTAL = "more footage in which the face is turned towards the camera"
+_HEAD_NEED = NEEDS[HEAD].words
 
 
 def for_preset(paper: Paper, runs: Mapping[str, Run], preset: str) -> Paper:
@@ -35,9 +37,17 @@ def for_corpus(
 
 def without_head(plan: Plan) -> Plan:
     """What is left of a plan once its footage has turned out to serve the face only."""
-    served = NEEDS.keys() - HEAD_TARGETS.keys()
-    possible = [for_corpus(paper, plan.runs, served) for paper in plan.papers]
-    lacks = [replace(lack, needs=[_STEADY]) for _, lack in possible if lack]
+    return without(plan, HEAD_TARGETS.keys())
+
+
+def without(plan: Plan, targets: Collection[str]) -> Plan:
+    """What is left of a plan once its footage has turned out not to serve these targets."""
+    possible = [for_corpus(paper, plan.runs, NEEDS.keys() - targets) for paper in plan.papers]
+    lacks = [
+        replace(lack, needs=[_STEADY if _HEAD_NEED in lack.needs else _FRONTAL])
+        for _, lack in possible
+        if lack
+    ]
     papers = [paper for paper, lack in possible if not (lack and lack.wholly)]
     return replace(plan, papers=papers, unserved=plan.unserved + lacks)
 

@@ -35,6 +35,9 @@ class PictureSignals:
     face_change: Array | None = None
     """How much the liveliest part of the face differs from the frame before, in levels of 255. NaN
     where no face was measured, and None in a track of version 0.3.1."""
+    camera_error: Array | None = None
+    """How fast the camera may still turn the head's pose, in radians a second, now that what the
+    background showed of its motion is taken out. None in a track from which nothing was taken."""
 
 
 @dataclass(frozen=True)

@@ -162,14 +162,15 @@ def _cut(kept: Corpus, division: Division) -> Corpus:
     """The corpus whose clips are the division's spans, and whose gaps are rejected."""
     spare: dict[str, list[Clip]] = {source: [] for source in division.spans}
     for clip in kept.clips:
-        spare[clip.source] += [clip] if clip.face_only else []
+        spare[clip.source] += [clip] if clip.face_only or clip.head_only else []
     clips, gaps = [], []
     for source, spans in division.spans.items():
         used = [(span, split) for span, split in spans if split]
         for number, (span, split) in enumerate(used, 1):
-            lack = next((c.face_only for c in spare[source] if c.start_s <= span[0] < c.end_s), "")
+            whole = next((c for c in spare[source] if c.start_s <= span[0] < c.end_s), None)
+            lacks = (whole.face_only, whole.head_only) if whole else ()
             clips.append(
-                Clip(f"{kept.recordings[source].key}-{number}", source, *span, split, lack)
+                Clip(f"{kept.recordings[source].key}-{number}", source, *span, split, *lacks)
             )
         gaps += [Rejection(source, *span, SPLIT_GAP) for span, split in spans if not split]
     rejected = _in_order(kept.rejected + gaps)

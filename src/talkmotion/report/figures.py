@@ -55,8 +55,10 @@ def embed(figure: Figure, plan: Plan, files: RunFiles, results: Results | None =
         return [svg_uri(plots.losses(curves))] if curves else []
     if figure.kind in DRAWN:
         media_type = {"mp4": "video/mp4", "png": "image/png"}[DRAWN[figure.kind]]
-        return [_data_uri(media_type, files.drawn[figure.name].read_bytes())]
-    series = _series(figure, plan, files)
+        content = files.drawn[figure.name].read_bytes()
+        return [_data_uri(media_type, content)] if content else []
+    if not (series := _series(figure, plan, files))["Real"]:
+        return []
     if figure.target == HEAD:
         return [svg_uri(plots.trajectories(series, figure.axes))]
     about = load_about(files.data, figure.target)

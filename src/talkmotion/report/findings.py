@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from talkmotion.arrays import Frames
+from talkmotion.corpus.losses import losses
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.evaluation.units import FEWEST_UNITS
 from talkmotion.evaluation.verdicts import FEW_SOURCES, ONE_SEED
@@ -155,10 +156,24 @@ def _corpus(corpus: Corpus, test_motion: Sequence[Frames]) -> Iterator[Finding]:
     used, speakers = len({clip.source for clip in corpus.clips}), len(corpus.speakers())
     origins = [f"{used:,} of {counted(len(corpus.recordings), 'source')}"]
     origins += [counted(speakers, "speaker")] if speakers else []
+    gaps = ""
+    if gaps_s := round(corpus.usable_s - corpus.clips_s, 1):
+        gaps = f" Another {duration(gaps_s)} were fit to use, but lie in the gaps between splits."
     yield (
-        f"{duration(corpus.usable_s)} of {duration(total_s)} were fit to use.",
-        f"They come from {listed(origins)}.",
+        f"{duration(corpus.clips_s)} of {duration(total_s)} are in clips.",
+        " ".join([f"They come from {listed(origins)}.{gaps}", *losses(corpus)]),
     )
+    if corpus.head_only_s:
+        yield (
+            f"{duration(corpus.head_only_s)} of these serve the head and not the face.",
+            "There the face turns too far for its lips to be measured.",
+        )
+    if adrift := [c for c in corpus.clips if corpus.has_head(c) and not corpus.has_position(c)]:
+        yield (
+            f"{duration(sum(clip.duration_s for clip in adrift))} of these serve the head's "
+            "rotation and not its position.",
+            "There the camera moves by more than can be taken out.",
+        )
     if corpus.face_only_s:
         yield (
             f"{duration(corpus.face_only_s)} of these serve the face and not the head.",
@@ -187,6 +202,8 @@ def _tracker(error: Mapping[str, Any]) -> Finding:
         f"Against the synthetic speaker's known motion, less one constant offset a video, the mean "
         f"errors are {pitch:.2f}° (pitch), {yaw:.2f}° (yaw) and {roll:.2f}° (roll). "
         f"Cuts: {error['cuts_found']} found for {error['true_cuts']} true, the worst "
-        f"{counted(error['worst_cut_error_frames'], 'frame')} off. Camera motion and title cards "
-        f"left in the clips: {error['bad_footage_kept_s']:g}\xa0s.",
+        f"{counted(error['worst_cut_error_frames'], 'frame')} off. Title cards left in the "
+        f"clips: {error['bad_footage_kept_s']:g}\xa0s. Camera moves that were taken out and kept: "
+        f"{error['camera_moves_kept_s']:g}\xa0s, with a mean error of "
+        f"{error['camera_moves_error_deg']:.2f}° on the worst axis.",
     )

@@ -77,7 +77,7 @@ def _corpus(corpus: Corpus) -> str:
     elif corpus.speakers():
         origin += f" of {counted(len(corpus.speakers()), 'speaker')}"
     return (
-        f"We used talkmotion {__version__} [1]. It kept {duration(corpus.usable_s)} of speech with "
+        f"We used talkmotion {__version__} [1]. It kept {duration(corpus.clips_s)} of speech with "
         f"motion from {origin} (corpus digest {corpus_digest(corpus)})."
     )
 

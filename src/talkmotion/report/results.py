@@ -10,10 +10,11 @@ from talkmotion.evaluation.published import Gap, published_gap
 from talkmotion.evaluation.scores import Score, load_scores
 from talkmotion.evaluation.verdicts import ChanceTest, Comparison, against_chance, compare
 from talkmotion.experiments.plan import HEADLINES, Plan, deciding_measures
-from talkmotion.experiments.pruning import without_head
+from talkmotion.experiments.pruning import without
 from talkmotion.experiments.spec import HEAD, Claim, Measure, Paper
 from talkmotion.protocols.folds import Fold, Place, Protocol
 from talkmotion.report.head_measures import BY_AXIS
+from talkmotion.targets.head import TARGETS as HEAD_TARGETS
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,10 @@ class Results:
 
     def served(self, plan: Plan) -> Plan:
         """The part of the plan that has results."""
-        return without_head(plan) if self.corpus.lacks_head else plan
+        scored = {key.partition("/")[0] for own in self.scores.values() for key in own}
+        lacking = {table.target for table in plan.tables.values()} - scored
+        lacking |= HEAD_TARGETS.keys() if self.corpus.lacks_head else set()
+        return without(plan, lacking) if lacking else plan
 
     def score(self, run: str, measure: Measure, speaker: str = "") -> Score | None:
         """None where the measure does not apply, as pattern accuracy to a regression.

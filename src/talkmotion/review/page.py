@@ -8,7 +8,9 @@ from typing import Any
 
 import jinja2
 
+from talkmotion.corpus.losses import losses
 from talkmotion.corpus.manifest import Corpus, Recording
+from talkmotion.corpus.rules import DROPPED
 from talkmotion.ingest.sheet_layout import COLUMNS as SHEET_COLUMNS
 from talkmotion.review import mosaic
 from talkmotion.review.sheet_rows import path_cell
@@ -28,8 +30,9 @@ def render(
     rows: Sequence[Mapping[str, Any]],
     sheet: Path | None,
     omitted: bool = False,
+    traces: Mapping[str, Sequence[tuple[int, str] | None]] | None = None,
 ) -> str:
-    """`spans` and `mosaics` are by source name, and `rows` are those of `sheet_rows`.
+    """`spans`, `mosaics` and `traces` are by source name, and `rows` are those of `sheet_rows`.
 
     `omitted` says that the sheet has further rows.
     """
@@ -46,6 +49,7 @@ def render(
             "skipped": skipped.get(name, ""),
             "spans": [list(vars(span).values()) for span in spans[name]],
             "mosaics": [address(path) for path in mosaics.get(name, ())],
+            "traces": (traces or {}).get(name, ()),
             "keep": _finite(wishes[name].keep if name in wishes else ()),
             "drop": _finite(wishes[name].drop if name in wishes else ()),
         }
@@ -58,10 +62,12 @@ def render(
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     layout = {"cell": mosaic.CELL_PX, "columns": mosaic.COLUMNS, "cells": mosaic.CELLS}
+    layout["moments"] = len(mosaic.MOMENTS)
     return environment.get_template("review.html").render(
         corpus=corpus,
         sheet=sheet,
         omitted=omitted,
+        losses=losses(corpus),
         saved=sheet.with_name(SAVED_NAME) if sheet else Path(SAVED_NAME),
         data={
             "sources": shown,
@@ -69,6 +75,7 @@ def render(
             "columns": SHEET_COLUMNS,
             "mosaic": layout,
             "editable": not corpus.synthetic,
+            "droppedInSheet": DROPPED,
             "savedName": SAVED_NAME,
         },
     )

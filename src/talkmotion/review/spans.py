@@ -4,10 +4,11 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from talkmotion.corpus import segment
+from talkmotion.corpus import rules
 from talkmotion.corpus.manifest import SPLIT_GAP, Corpus, Recording
 
 KEPT, FACE_ONLY, DROPPED, GAP = "kept", "face", "dropped", "gap"
+HEAD_ONLY = "head"
 _CRUMB_S = 1e-6
 
 
@@ -17,7 +18,7 @@ class ShownSpan:
     end_s: float
     state: str
     reason: str
-    """Why it is dropped, or has no head motion."""
+    """Why it is dropped, or lacks some targets."""
     split: str = ""
     can_keep: bool = False
     """Whether the sheet's `keep` would make a difference to it."""
@@ -29,16 +30,18 @@ def spans_by_source(corpus: Corpus) -> dict[str, list[ShownSpan]]:
     """In order of time. A source that was skipped has none."""
     found = defaultdict(list)
     for clip in corpus.clips:
-        state = FACE_ONLY if clip.face_only else KEPT
-        shaky = clip.face_only == segment.CAMERA
-        span = ShownSpan(clip.start_s, clip.end_s, state, clip.face_only, clip.split, shaky)
+        state = FACE_ONLY if clip.face_only else HEAD_ONLY if clip.head_only else KEPT
+        lack = clip.face_only or clip.head_only
+        can_keep = lack in (rules.CAMERA, rules.TURNED)
+        span = ShownSpan(clip.start_s, clip.end_s, state, lack, clip.split, can_keep)
         found[clip.source].append(span)
     for lost in corpus.rejected:
         if lost.end_s - lost.start_s > _CRUMB_S:
             state = GAP if lost.reason == SPLIT_GAP else DROPPED
             span = ShownSpan(lost.start_s, lost.end_s, state, lost.reason)
             recording = corpus.recordings[lost.source]
-            found[lost.source] += [span] if state == GAP else _by_face(span, recording)
+            fixed = lost.reason in (SPLIT_GAP, rules.CUT)
+            found[lost.source] += [span] if fixed else _by_face(span, recording)
     return {
         name: _with_followers(sorted(found[name], key=lambda span: span.start_s))
         for name in corpus.recordings
@@ -63,8 +66,8 @@ def _with_followers(spans: list[ShownSpan]) -> list[ShownSpan]:
     def follows(at: int) -> bool:
         beside = [span.reason for span in spans[max(at - 1, 0) : at + 2]]
         # Silence beside a voice-over is what was left when that was taken out.
-        left_over = spans[at].reason == segment.NO_SPEECH and segment.UNMATCHED in beside
-        short = spans[at].reason in (segment.TOO_SHORT, segment.CAMERA)
+        left_over = spans[at].reason == rules.NO_SPEECH and rules.UNMATCHED in beside
+        short = spans[at].reason in (rules.TOO_SHORT, rules.CAMERA)
         return spans[at].state == DROPPED and (short or left_over)
 
     return [replace(span, follows=follows(at)) for at, span in enumerate(spans)]

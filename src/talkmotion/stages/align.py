@@ -38,7 +38,8 @@ def run(
         if "sound" in (result := batch.get(source.name, {})):
             folder, path = tracks / result["key"], transcript_of(source)
             model = None if path or source.transcript_text else whisper
-            words = [_state(path), source.transcript_text, source.speaker, whisper_state(model)]
+            speaker = source.speaker if path else ""
+            words = [_state(path), source.transcript_text, speaker, whisper_state(model)]
             stamp = digest_of([result["sound"], words, source.ranges, code_digest(__name__)])
             work = partial(_label, source, path, folder, model)
             results[source.name] = once(

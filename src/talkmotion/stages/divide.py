@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from talkmotion.corpus.losses import losses
 from talkmotion.corpus.manifest import Corpus
 from talkmotion.protocols.dividing import TOO_LITTLE, divide_corpus
 from talkmotion.protocols.folds import Place, Protocol
@@ -50,6 +51,10 @@ def run(
             f"{', '.join(lost[:_MOST_NAMED])}{others}: left out, with too little footage to fill "
             'three splits alone. Add footage, or set "speakers.each" to false.'
         )
+    if gaps_s := round(corpus.usable_s - corpus.clips_s):
+        _log.info(f"Gaps between splits take {gaps_s} s, which leaves {corpus.clips_s:.0f} s.")
+    for loss in losses(corpus):
+        _log.warning(loss)
     if corpus.lacks_head:
         _log.warning("Too little is left to learn head motion from, so only the face is learnt.")
 
@@ -64,11 +69,21 @@ def _write_tables(corpus: Corpus, protocol: Protocol, folder: Path) -> None:
     tested = {name: place.number or 1 for name, place in protocol.tested_in().items()}
     write_tsv(
         folder / "clips.tsv",
-        ["clip", "source", "start_s", "end_s", "split", "face_only", "speaker", "fold"],
+        [
+            "clip",
+            "source",
+            "start_s",
+            "end_s",
+            "split",
+            "face_only",
+            "speaker",
+            "fold",
+            "head_only",
+        ],
         [
             [
                 *(c.name, source_cell(c.source), c.start_s, c.end_s),
-                *(c.split, c.face_only, corpus.speaker(c), tested.get(c.name)),
+                *(c.split, c.face_only, corpus.speaker(c), tested.get(c.name), c.head_only),
             ]
             for c in corpus.clips
         ],

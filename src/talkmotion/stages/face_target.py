@@ -35,7 +35,10 @@ def measure(name: str, material: Material, output: Path) -> None:
 def run(
     name: str, material: Material, folder: Path, measured: Path | None = None, speaker: str = ""
 ) -> None:
-    """The material's corpus is the fold's. One `speaker` who lacks the target stops no other."""
+    """The material's corpus is the fold's. One `speaker` who lacks the target stops no other.
+
+    Nor do faces that are turned away stop the head's models.
+    """
     if measured:
         material = replace(material, measured=load_arrays(measured, "measured")[0])
     if speaker and not material.corpus.clips:
@@ -44,7 +47,7 @@ def run(
     try:
         fit_face(name, importlib.import_module(module_of(name)).build, material, folder)
     except TalkmotionError as error:
-        if not speaker:
+        if not (speaker or material.corpus.head_only_s):
             raise
-        _log.warning(f"{speaker}: left out. {error}")
+        _log.warning(f"{speaker}: left out. {error}" if speaker else f"left out. {error}")
         save_face(name, material.corpus, folder)

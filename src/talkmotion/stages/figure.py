@@ -4,6 +4,7 @@ import importlib
 from pathlib import Path
 
 from talkmotion.drawing.scene import Scene
+from talkmotion.storage import write_text
 
 
 def module_of(kind: str) -> str:
@@ -11,4 +12,8 @@ def module_of(kind: str) -> str:
 
 
 def run(kind: str, scene: Scene, output: Path) -> None:
-    importlib.import_module(module_of(kind)).draw(scene, output)
+    """The figures were planned before the footage was judged. One without clips is left empty."""
+    if scene.clips:
+        importlib.import_module(module_of(kind)).draw(scene, output)
+    else:
+        write_text(output, "")

@@ -38,6 +38,8 @@ class Inputs:
         if self._videos is None and DROP_FOLDER.is_dir():
             self._videos = DROP_FOLDER
         self.extra_audio = _media_files(extra) if extra else []
+        other = self._path("tracks_from")
+        self.other_tracks = [_tracks_in(other)] if other else []
         self.wanted = list_wanted(self._sheet)
         self.urls = list(self.wanted)
         self.fetches = bool(self.urls or self.scrape.listing_url or self.archives.urls)
@@ -142,3 +144,12 @@ def _media_files(folder: Path) -> list[Path]:
     if not found:
         raise TalkmotionError(f'{folder}: no audio file was found there. Correct "extra_audio".')
     return found
+
+
+def _tracks_in(folder: Path) -> Path:
+    for tracks in (folder / "results/tracks", folder / "tracks", folder):
+        if (tracks / "batches").is_dir():
+            return tracks
+    raise TalkmotionError(
+        f'{folder}: it has no results/tracks. Set "tracks_from" to a working folder that has run.'
+    )

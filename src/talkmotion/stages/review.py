@@ -15,10 +15,12 @@ from talkmotion.ingest.published_lists import read_published
 from talkmotion.ingest.sheet import read_sheet
 from talkmotion.ingest.sheet_layout import read_notes
 from talkmotion.motion import track_files
-from talkmotion.review.mosaic import mosaic_paths
+from talkmotion.motion.track import Track
+from talkmotion.review.mosaic import MOMENTS, mosaic_paths
 from talkmotion.review.page import render
 from talkmotion.review.sheet_rows import sheet_rows
 from talkmotion.review.spans import spans_by_source
+from talkmotion.review.traces import trace
 from talkmotion.stages.batches import file_states, once
 from talkmotion.stages.codehash import code_digest, digest_of
 from talkmotion.stages.isolation import Isolated
@@ -32,14 +34,18 @@ def run(
 ) -> None:
     """The pictures are kept in a folder of the page's name, and made anew where spans change."""
     corpus, folder = Corpus.load(manifest), output.with_suffix("")
-    spans, mosaics = spans_by_source(corpus), {}
+    spans, mosaics, traces = spans_by_source(corpus), {}, {}
     with closing(Isolated()) as process:
         for source in catalogue.sources:
-            filmed = source.motion_path is None or source.path.suffix.lower() in VIDEO_SUFFIXES
-            if not (filmed and spans[source.name]):
+            if not spans[source.name]:
                 continue
             offset_s, stored = corpus.recordings[source.name].offset_s, tracks / source.key
-            times_s = [(span.start_s + span.end_s) / 2 + offset_s for span in spans[source.name]]
+            shown_s = [(s.start_s + offset_s, s.end_s + offset_s) for s in spans[source.name]]
+            motion = Track.load(stored / track_files.TRACK)
+            traces[source.name] = [trace(motion, *span) for span in shown_s]
+            if source.motion_path and source.path.suffix.lower() not in VIDEO_SUFFIXES:
+                continue
+            times_s = [start + share * (end - start) for start, end in shown_s for share in MOMENTS]
             paths = mosaic_paths(folder, source.key, len(times_s))
             track = file_states([stored / track_files.TRACK])
             stamp = digest_of([times_s, track, code_digest("talkmotion.review.thumbnails")])
@@ -54,7 +60,8 @@ def run(
     rows = read_sheet(sheet) if sheet else []
     notes = read_notes(sheet) if sheet and read_published(sheet) is None else {}
     cells = sheet_rows(rows, notes, catalogue)
-    page = render(corpus, catalogue.sources, spans, mosaics, cells, sheet, len(cells) < len(rows))
+    omitted = len(cells) < len(rows)
+    page = render(corpus, catalogue.sources, spans, mosaics, cells, sheet, omitted, traces)
     write_text(output, page)
 
 

@@ -7,7 +7,7 @@ from talkmotion.corpus.measured import save_measured
 from talkmotion.protocols.dataset import MOUTH
 from talkmotion.stages import scaling
 from talkmotion.targets.base import Material
-from talkmotion.targets.head import TARGETS
+from talkmotion.targets.head import TARGETS, WITH_POSITION
 from talkmotion.targets.mouth_opening import mouth_openings
 
 
@@ -17,8 +17,9 @@ def measure(name: str, manifest: Path, tracks: Path, output: Path) -> None:
     if name == MOUTH:
         frames = mouth_openings(material, corpus.clips)
     else:
+        serves = corpus.has_position if name in WITH_POSITION else corpus.has_head
         frames = (
-            TARGETS[name](head)[: None if corpus.has_head(clip) else 0]
+            TARGETS[name](head)[: None if serves(clip) else 0]
             for clip, head in material.heads(corpus.clips)
         )
     save_measured(output, corpus.clips, frames)

@@ -19,6 +19,7 @@ from talkmotion.source import Source
 from talkmotion.stages.batches import file_digest, files_of, once
 from talkmotion.stages.codehash import code_digest, digest_of
 from talkmotion.stages.isolation import Isolated
+from talkmotion.stages.lending import Lenders
 from talkmotion.storage import remove_scratch, save_json
 from talkmotion.vision.network_files import MissingNetworksError
 from talkmotion.vision.settings import TrackSettings
@@ -46,10 +47,12 @@ def run(
     workers: int = 1,
     isolated: bool = False,
     motion_files: Mapping[str, Any] | None = None,
+    others: Sequence[Path] = (),
 ) -> None:
     """Track what is new or changed. A file that cannot be used is recorded and passed over.
 
     If `isolated`, files are read in another process, and one that crashes it is passed over too.
+    `others` are the tracks of other working folders, which are reused where they fit.
     """
     results, reported_at = {}, time.monotonic()
     further = {
@@ -57,12 +60,13 @@ def run(
         "articulography": EmaSettings(**(articulography or {})),
         "motion_files": MotionSettings(**(motion_files or {})),
     }
+    lenders = Lenders(others)
     with closing(Isolated()) as process:
         track = partial(_track_apart, process) if isolated else _track
         for count, source in enumerate(sources, 1):
             try:
                 results[source.name] = _track_once(
-                    source, TrackSettings(**settings), further, tracks, track
+                    source, TrackSettings(**settings), further, tracks, track, lenders
                 )
             except _UnusableError as error:
                 _log.warning(f"{source.name}: skipped, {error}.")
@@ -80,6 +84,7 @@ def _track_once(
     further: Mapping[str, Any],
     tracks: Path,
     track: Callable[..., dict[str, Any]],
+    lenders: Lenders,
 ) -> dict[str, Any]:
     try:
         contents = [file_digest(path) for path in files_of(source)]
@@ -91,7 +96,9 @@ def _track_once(
     stamp = digest_of([contents, choices(source), used, code_digest(kind.module)])
     outputs = [folder / name for name in (track_files.TRACK, track_files.SOUND, *kind.files)]
     work = partial(track, source, kind, folder, arguments)
-    return once(folder / track_files.TRACK_RECEIPT, stamp, outputs, work)
+    lenders.lend(stamp, folder)
+    # A lent receipt has the key that the source's name gave it there.
+    return once(folder / track_files.TRACK_RECEIPT, stamp, outputs, work) | {"key": source.key}
 
 
 def _track_apart(

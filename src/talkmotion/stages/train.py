@@ -29,7 +29,7 @@ from talkmotion.stages.batches import file_states
 from talkmotion.stages.codehash import code_digest, digest_of
 from talkmotion.storage import load_json, save_json
 
-_NO_FOOTAGE = "The speaker has too little footage of this target for models of their own."
+_NO_FOOTAGE = "Too little footage has this target to learn it from."
 
 
 def run(
@@ -118,8 +118,9 @@ def _extra_speech(path: Path, typical: Array | None) -> list[Frames]:
 
 def _lack(recipe: Recipe, data: Path, chosen: Mapping[str, Any]) -> str:
     """Why the run cannot be made, if it cannot."""
-    if not any(map(len, motion := load_clips(dataset_path(data, recipe.target, "train")))):
-        return NO_HEAD if motion and recipe.target.startswith("head_") else _NO_FOOTAGE
+    for split in ("train", "validation"):
+        if not any(map(len, motion := load_clips(dataset_path(data, recipe.target, split)))):
+            return NO_HEAD if motion and recipe.target.startswith("head_") else _NO_FOOTAGE
     if recipe.features == "whisper" and not len(
         load_silence(dataset_path(data, "whisper", "train"))
     ):

@@ -51,8 +51,8 @@ class Material:
                     yield clip, HeadMotion(*np.zeros((2, len(times_s), 3)))
 
     def filmed(self, clips: Sequence[Clip]) -> Iterator[tuple[list[Clip], Track, Landmarks]]:
-        """The clips of each source that was tracked from a video."""
-        for source, own in by_source(clips):
+        """The clips of each source that was tracked from a video, if they show the lips."""
+        for source, own in by_source([clip for clip in clips if not clip.head_only]):
             if ((folder := self.folder(source)) / track_files.LANDMARK_INDEX).is_file():
                 yield own, Track.load(folder / track_files.TRACK), Landmarks.load(folder)
 

@@ -59,3 +59,4 @@ TARGETS: dict[str, Callable[[HeadMotion], Frames]] = {
     "head_rotvec": lambda motion: _rotation(motion).as_rotvec(),
     "head_pose24": _pose24,
 }
+WITH_POSITION = frozenset({"head_translation", "head_pose24"})

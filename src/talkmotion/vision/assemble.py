@@ -6,6 +6,7 @@ from talkmotion.arrays import Array, Mask
 from talkmotion.motion.track import PictureSignals, Track
 from talkmotion.stretches import equal_runs, true_runs
 from talkmotion.vision import occlusion, pose
+from talkmotion.vision.flashes import flashes
 from talkmotion.vision.flow import view_steps
 from talkmotion.vision.landmarks import Landmarks, blocks
 from talkmotion.vision.mouth_leak import mouth_leak
@@ -38,36 +39,52 @@ def assemble(scan: Scan, landmarks: Landmarks, settings: TrackSettings) -> Track
     same_face = np.diff(seen("face", np.nan), prepend=np.nan) == 0
     cuts &= ~(same_face & scan.cuts.beside_face(times_s, seen("mean_change", np.nan)))
     step_s = float(np.median(np.diff(times_s))) if count > 1 else 0.04
+    places = np.column_stack([seen(name, np.nan) for name in ("x", "y", "size")])
+    lit, glaring = flashes(np.array(scan.cuts.brightness), places, step_s)
+    cuts &= ~lit
+    posed = measured[~glaring[measured]]
+    # A face that is lost in a flash comes back under another number.
+    others = (np.diff(seen("face", -1)[posed]) != 0) & ~lit[posed[1:]]
     views, take, covered = np.zeros((count, 6)), np.full(count, -1, np.int32), np.zeros(count, bool)
-    mouth = seen("mouth", np.nan)
-    for person in _stretches(measured, np.diff(seen("face", -1)[measured]) != 0, cuts):
+    mouth, size = seen("mouth", np.nan), scan.picture_size
+    camera = scan.camera.path(times_s, cuts, size[0] / size[1])
+    for person in _stretches(posed, others, cuts):
         reference = pose.reference_shape(landmarks.sample(person, _REFERENCE_FRAMES))
         for block in blocks(person):
             covered[block] = occlusion.covered(landmarks.shades(block))
         lost = np.diff(times_s[person]) - step_s > settings.max_gap_s + 1e-6
         for frames in _stretches(person, lost, cuts):
             span = slice(frames[0], frames[-1] + 1)
-            steady = _steady_views(times_s, frames, landmarks, mouth, reference, settings)
+            steady = _steady_views(times_s, frames, landmarks, mouth, lit, reference, settings)
+            steady = camera.steadied(steady, frames, size)
             views[span] = smooth(times_s[frames], steady, times_s[span], settings.smoothing_hz)
             take[span] = frames[0]
     success = take >= 0
     rotation_rad, translation_mm = np.zeros((2, count, 3), np.float32)
     if success.any():
         rotation_rad[success], translation_mm[success] = pose.in_camera(
-            views[success], scan.picture_size, settings.field_of_view_deg
+            views[success], size, settings.field_of_view_deg
         )
     picture = PictureSignals(
         cut=cuts,
-        blend=_on_face(scan.blends.blends(times_s), seen("size", np.nan), landmarks),
-        camera_speed=scan.camera.speeds(times_s, cuts),
+        blend=_on_face(_unlit(scan.blends.blends(times_s), lit), seen("size", np.nan), landmarks),
+        camera_speed=camera.speed,
         take=take,
-        covered=covered,
+        covered=covered & ~lit,
         mouth=mouth,
         face_change=seen("most_change", np.nan),
+        camera_error=camera.left * size[1] / pose.focal_length_px(size, settings.field_of_view_deg),
     )
     end_s = float(times_s[-1] + step_s)
     confidence = seen("confidence", 0)
     return Track(times_s, success, confidence, rotation_rad, translation_mm, end_s, picture)
+
+
+def _unlit(blends: Mask, lit: Mask) -> Mask:
+    """The blends without those that are the dying down of a flash."""
+    for run in true_runs(blends):
+        blends[run] = lit[run].mean() < 0.5
+    return blends
 
 
 def _on_face(blends: Mask, sizes: Array, landmarks: Landmarks) -> Mask:
@@ -94,6 +111,7 @@ def _steady_views(
     frames: Array,
     landmarks: Landmarks,
     mouth: Array,
+    lit: Mask,
     reference: Array,
     settings: TrackSettings,
 ) -> Array:
@@ -108,6 +126,8 @@ def _steady_views(
         ]
     )
     steps[np.abs(steps - np.diff(views, axis=0))[:, :3].max(axis=1) > _DISAGREEMENT_RAD] = np.nan
+    # Flow takes a change of light for motion.
+    steps[lit[frames[1:]]] = np.nan
     for axis in range(3):
         views[:, axis] -= mouth_leak(times_s[frames], views[:, axis], steps[:, axis], mouth[frames])
     # The network shrinks pitch towards the mean, by a share that depends on the face.

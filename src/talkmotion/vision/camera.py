@@ -11,7 +11,8 @@ from scipy import ndimage
 
 from talkmotion.arrays import Array, Mask
 from talkmotion.stretches import equal_runs, true_runs
-from talkmotion.vision.corners import STEP_MOTION, step_motion
+from talkmotion.vision.corners import STEP_MOTION, step_motion, typical_reach
+from talkmotion.vision.steadying import CameraPath, removable, shot_path
 
 _STEP_S = 0.195
 # Picture heights a second: what one step can show by noise alone.
@@ -54,8 +55,14 @@ class CameraWatch:
 
     def speeds(self, times_s: Array, cuts: Mask) -> Array:
         """For each frame, the camera's speed in picture heights a second."""
+        return self.path(times_s, cuts, 1).speed
+
+    def path(self, times_s: Array, cuts: Mask, aspect: float) -> CameraPath:
+        """The camera's motion through a picture that is `aspect` times as wide as it is high."""
         self._close_step()
-        speeds = np.zeros(len(times_s), np.float32)
+        count = len(times_s)
+        speed, left = np.zeros((2, count), np.float32)
+        whole = CameraPath(speed, left, np.ones(count, complex), np.zeros(count, complex))
         starts_s, ends_s = np.array(self._times_s).reshape(-1, 2).T
         motions = np.frombuffer(bytes(self._motions), STEP_MOTION)
         first, last = np.searchsorted(times_s, [starts_s, ends_s])
@@ -64,12 +71,15 @@ class CameraWatch:
         first, last, motions = first[within], last[within], motions[within]
         steps_s = (ends_s - starts_s)[within]
         for shot in equal_runs(shots[first]):
-            step_speeds = _shot_speeds(motions[shot], steps_s[shot])
+            speeds, velocity = _shot_motion(motions[shot], steps_s[shot])
+            velocity[~removable(speeds, velocity, steps_s[shot])] = np.nan
             number = shots[first[shot.start]]
             frames = np.arange(*np.searchsorted(shots, [number, number + 1]))
-            step = np.searchsorted(last[shot], frames).clip(max=len(step_speeds) - 1)
-            speeds[frames] = step_speeds[step]
-        return speeds
+            step = np.searchsorted(last[shot], frames).clip(max=len(speeds) - 1)
+            own = shot_path(speeds[step], velocity[step], times_s[frames], typical_reach(aspect))
+            for name, values in vars(own).items():
+                getattr(whole, name)[frames] = values
+        return whole
 
     def _close_step(self) -> None:
         if self._start and self._last and self._last[0] - self._start[0] > _STEP_S / 3:
@@ -78,8 +88,8 @@ class CameraWatch:
         self._start = self._last = None
 
 
-def _shot_speeds(motions: Array, steps_s: Array) -> Array:
-    """The camera's speed in each step of one shot."""
+def _shot_motion(motions: Array, steps_s: Array) -> tuple[Array, Array]:
+    """The camera's speed in each step, and its velocity where the background shows it."""
     background, expected, person = (
         motions[name] / steps_s[:, None] for name in ("background", "expected", "person")
     )
@@ -96,12 +106,13 @@ def _shot_speeds(motions: Array, steps_s: Array) -> Array:
     speeds = np.maximum(speeds, _length(velocity) - _STEP_NOISE)
     for run in true_runs(ndimage.binary_dilation(speeds > _STEP_NOISE / 5)):
         if _person_stays(expected[run], person[run]):
-            speeds[run] = 0
+            speeds[run] = velocity[run] = 0
     plain = ndimage.median_filter(~known, 5, mode="mirror")
     shift = np.nan_to_num(person[:, :1]).view(float)
     zoom = np.nan_to_num(motions["growth"] / steps_s)[:, None]
     glide = np.maximum(_glide(shift), _glide(zoom) / 2)
-    return np.maximum(speeds, glide * plain)
+    shown = np.where((known & ~plain)[:, None], velocity.view(complex), np.nan)
+    return np.maximum(speeds, glide * plain), shown
 
 
 def _steady(velocity: Array) -> Array:

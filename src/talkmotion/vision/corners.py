@@ -57,7 +57,7 @@ def step_motion(before: Array, after: Array, faces: Array) -> Array:
         if _widespread(place[resting], aspect):
             zoom = shift = 0j
             break
-    background = shift, zoom * np.hypot(aspect, 1) / np.sqrt(12)
+    background = shift, zoom * typical_reach(aspect)
     # Lettering across the chest would pin the person down.
     on_person = _on_people(start, faces, 0.7) & (votes == 1)
     if on_person.sum() < _FEWEST_CORNERS:
@@ -67,6 +67,11 @@ def step_motion(before: Array, after: Array, faces: Array) -> Array:
     a, b, _ = _common_motion(place, moved, votes, 3 * noise)
     expected, person = (zoom * centre + shift, zoom * radius), (a * centre + b, a * radius)
     return np.array((background, expected, person, a.real, left_behind), STEP_MOTION)
+
+
+def typical_reach(aspect: float) -> float:
+    """How far the picture's points lie from its centre, as a root mean square."""
+    return float(np.hypot(aspect, 1) / np.sqrt(12))
 
 
 def _corner_flow(before: Array, after: Array) -> tuple[Array, Array]:

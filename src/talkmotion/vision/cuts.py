@@ -23,13 +23,15 @@ class CutWatch:
         self._before: tuple[Array, Array, float] | None = None
         self._change = array("f")
         self._unlikeness = array("f")
+        self.brightness = array("f")
 
     def add(self, thumbnail: Array) -> bool:
         """Whether this may be a new scene. Only hindsight is sure: see `scene_cuts`."""
         if self._first is None:
             self._first = thumbnail
         now = thumbnail.ravel()
-        centred = now - np.float32(cv2.mean(now)[0])
+        self.brightness.append(cv2.mean(now)[0])
+        centred = now - np.float32(self.brightness[-1])
         blank = _BLANK**2 * len(now)
         power = float(centred @ centred) + blank
         before, was_centred, was_power = self._before or (now, centred, power)
@@ -50,6 +52,7 @@ class CutWatch:
             skipped = 1
         self._change += later._change[skipped:]
         self._unlikeness += later._unlikeness[skipped:]
+        self.brightness += later.brightness[skipped:]
         self._before = later._before
 
     def scene_cuts(self, times_s: Array) -> Mask:

@@ -46,13 +46,17 @@ def fit_views(points: Array, reference: Array) -> Array:
     return np.column_stack([Rotation.from_matrix(matrices).as_euler("XYZ"), centre, np.log(scale)])
 
 
-def in_camera(views: Array, size: tuple[int, int], field_of_view_deg: float) -> tuple[Array, Array]:
-    """OpenFace's Euler angles in radians, and position in millimetres, for (frames, 6) views."""
+def focal_length_px(size: tuple[int, int], field_of_view_deg: float) -> float:
+    """OpenFace's guess, if the field of view is 0."""
     width, height = size
     if field_of_view_deg > 0:
-        focal_px = width / 2 / np.tan(np.radians(field_of_view_deg) / 2)
-    else:
-        focal_px = 500 * (width / 640 + height / 480) / 2
+        return float(width / 2 / np.tan(np.radians(field_of_view_deg) / 2))
+    return 500 * (width / 640 + height / 480) / 2
+
+
+def in_camera(views: Array, size: tuple[int, int], field_of_view_deg: float) -> tuple[Array, Array]:
+    """OpenFace's Euler angles in radians, and position in millimetres, for (frames, 6) views."""
+    focal_px = focal_length_px(size, field_of_view_deg)
     rays = np.column_stack([views[:, 3:5] - np.array(size) / 2, np.full(len(views), focal_px)])
     turned = _towards(rays) * Rotation.from_euler("XYZ", views[:, :3])
     return turned.as_euler("XYZ"), rays / np.exp(views[:, 5:])

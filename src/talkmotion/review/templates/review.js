@@ -2,7 +2,11 @@
 
 const SOURCES_A_PAGE = 20;
 const SPANS_AT_FIRST = 42;
-const STATES = { kept: "Kept", face: "Kept for the face only", dropped: "Dropped", gap: "Left out" };
+const STEP_MS = 350;
+const STATES = {
+  kept: "Kept", face: "Kept for the face only", head: "Kept for the head only", dropped: "Dropped",
+  gap: "Left out", open: "Left to the rules",
+};
 
 const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("data").textContent);
@@ -12,6 +16,10 @@ for (const source of sources) {
   source.spans = source.spans.map(([start, end, state, reason, split, canKeep, follows], at) => (
     { at, start, end, state, reason, split, canKeep, follows, keptAs, choice: "" }
   ));
+  for (const span of source.spans) {
+    const insisted = source.keep.some(([from, to]) => from < span.end && (to ?? Infinity) > span.start);
+    span.saved = span.reason === data.droppedInSheet ? "drop" : insisted && span.state !== "dropped" ? "keep" : "";
+  }
   source.lost = source.skipped ? Infinity : seconds(source.spans, "dropped");
 }
 let page = 0;
@@ -25,7 +33,29 @@ function element(tag, properties, ...children) {
 
 function stateOf(span) {
   if (span.choice === "keep") return span.keptAs;
+  if (span.choice === "reset") return "open";
   return span.choice === "drop" ? "dropped" : span.state;
+}
+
+// What each button does to a span, if anything.
+const CHOICES = {
+  Keep: (span) => (span.canKeep ? "keep" : span.choice === "drop" ? "" : span.choice),
+  Drop: (span) => (USED.includes(span.state) ? "drop" : ""),
+  Undo: (span) => (span.saved && !span.choice ? "reset" : ""),
+};
+
+function allButtons(spans, words, changed) {
+  if (!data.editable) return [];
+  return Object.entries(CHOICES).map(([label, choose]) => element("button", {
+    onclick() {
+      // A first press takes back what is not yet saved.
+      const pending = label === "Undo" && spans.some((span) => span.choice);
+      for (const span of spans) span.choice = pending ? "" : choose(span);
+      unsaved = true;
+      changed(label);
+      showTotals();
+    },
+  }, `${label} ${words}`));
 }
 
 function kindOf(span) {
@@ -49,30 +79,66 @@ function clock(s) {
 
 function verdict(span) {
   if (span.choice) return `${STATES[stateOf(span)]} by you (was: ${span.reason || "kept"})`;
+  if (span.saved === "keep" && !span.reason) return "Kept: asked for in the sources sheet";
   return span.reason ? `${STATES[span.state]}: ${span.reason}` : STATES[span.state];
 }
 
 function isWanted(span) {
   const reason = byId("reason").value;
-  return !reason || (reason === "changed" ? span.choice : kindOf(span) === reason);
+  return !reason || (reason === "changed" ? span.choice || span.saved : kindOf(span) === reason);
 }
 
 function thumbnail(source, span) {
-  const { cell: [width, height], columns, cells } = data.mosaic;
-  const src = source.mosaics[Math.floor(span.at / cells)];
-  if (!src) return null;
+  const { cell: [width, height], columns, cells, moments } = data.mosaic;
+  const middle = Math.floor(moments / 2);
+  if (!source.mosaics[Math.floor((span.at * moments + middle) / cells)]) return null;
   const alt = `The picture at ${clock((span.start + span.end) / 2)}`;
-  const image = element("img", { loading: "lazy", alt, width, height, src });
-  const [column, row] = [span.at % columns, Math.floor((span.at % cells) / columns)];
-  image.style.objectPosition = `${-column * width}px ${-row * height}px`;
+  const image = element("img", { loading: "lazy", alt, width, height });
+  function show(moment) {
+    const cell = span.at * moments + moment;
+    const src = source.mosaics[Math.floor(cell / cells)];
+    if (src !== image.getAttribute("src")) image.src = src;
+    const [column, row] = [cell % columns, Math.floor((cell % cells) / columns)];
+    image.style.objectPosition = `${-column * width}px ${-row * height}px`;
+  }
+  let timer;
+  image.onpointerenter = () => {
+    let steps = 0;
+    show(0);
+    timer = setInterval(() => show(++steps % moments), STEP_MS);
+  };
+  image.onpointerleave = () => {
+    clearInterval(timer);
+    show(middle);
+  };
+  show(middle);
   return image;
+}
+
+function curves(source, span) {
+  if (!source.traces[span.at]) return null;
+  const [[reach, bytes], [width, height]] = [source.traces[span.at], [data.mosaic.cell[0], 44]];
+  const levels = Int8Array.from(atob(bytes), (byte) => byte.charCodeAt(0));
+  function drawn(tag, attributes, ...children) {
+    const made = document.createElementNS("http://www.w3.org/2000/svg", tag);
+    for (const pair of Object.entries(attributes)) made.setAttribute(...pair);
+    made.append(...children);
+    return made;
+  }
+  const lines = ["pitch", "yaw", "roll"].map((name, axis) => {
+    const own = [...levels.filter((_, at) => at % 3 === axis)];
+    const points = own.map((level, at) => [(width * at) / (own.length - 1), height * (0.5 - level / 270)]);
+    return drawn("polyline", { class: name, points: points.join(" ") });
+  });
+  const about = { width, height, role: "img", "aria-label": `The head turns by up to ${reach} degrees` };
+  return drawn("svg", about, ...lines, drawn("text", { x: 2, y: 9 }, `±${reach}°`));
 }
 
 function card(source, span, changed) {
   const [caption, buttons] = [element("b"), element("div", { className: "line" })];
   const times = [`${clock(span.start)} to ${clock(span.end)}`, span.split].filter(Boolean);
   const made = element(
-    "figure", { tabIndex: -1 }, thumbnail(source, span),
+    "figure", { tabIndex: -1 }, thumbnail(source, span), curves(source, span),
     element("figcaption", {}, caption, element("small", {}, times.join(" · "))), buttons,
   );
   const button = (label, choice) => element("button", {
@@ -88,8 +154,9 @@ function card(source, span, changed) {
     made.className = stateOf(span) + (span.choice ? " changed" : "");
     caption.textContent = verdict(span);
     const offers = span.choice ? [button("Undo", "")] : [
-      span.canKeep && button(span.state === "face" ? "Head too" : "Keep", "keep"),
-      ["kept", "face"].includes(span.state) && button("Drop", "drop"),
+      span.saved && button("Undo", "reset"),
+      span.canKeep && button({ face: "Head too", head: "Lips too" }[span.state] ?? "Keep", "keep"),
+      USED.includes(span.state) && button("Drop", "drop"),
     ];
     buttons.replaceChildren(...offers.filter((offer) => offer && data.editable));
   }
@@ -99,9 +166,14 @@ function card(source, span, changed) {
 
 function section(source) {
   const total = element("span");
+  const whole = allButtons(source.spans, "all", (label) => {
+    const again = section(source);
+    made.replaceWith(again);
+    [...again.querySelectorAll("button")].find((own) => own.textContent.startsWith(label)).focus();
+  });
   const made = element(
     "section", {},
-    element("div", { className: "line" }, element("h2", {}, source.name), total),
+    element("div", { className: "line" }, element("h2", {}, source.name), total, ...(source.spans.length ? whole : [])),
     source.about && element("small", {}, source.about),
   );
   if (!source.spans.length) {
@@ -127,7 +199,7 @@ function section(source) {
     parts[span.at].title = `${clock(span.start)} to ${clock(span.end)}. ${verdict(span)}`;
   }
   function count() {
-    total.textContent = `${duration(seconds(source.spans, "kept", "face"))} of ${duration(length)} kept`;
+    total.textContent = `${duration(seconds(source.spans, "kept", "face", "head"))} of ${duration(length)} kept`;
   }
   function changed(span) {
     paint(span);
@@ -172,6 +244,8 @@ function showPage(number) {
     fold(`${source.name} ${source.about}`).includes(words) &&
     (!reason || (reason === "skipped" ? source.skipped : source.spans.some(isWanted))));
   if (byId("order").value === "lost") found.sort((a, b) => b.lost - a.lost || 0);
+  const spans = ["", "skipped"].includes(reason) ? [] : found.flatMap((own) => own.spans.filter(isWanted));
+  byId("all").replaceChildren(...(spans.length ? allButtons(spans, "these", () => showPage(0)) : []));
   page = number;
   const first = page * SOURCES_A_PAGE;
   const shown = found.slice(first, first + SOURCES_A_PAGE);

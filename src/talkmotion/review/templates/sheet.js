@@ -1,5 +1,7 @@
 // The sources sheet that makes the next run keep and drop what the page shows.
 
+const USED = ["kept", "face", "head", "gap"];
+
 function without(spans, [from, to]) {
   return spans
     .flatMap(([start, end]) => [[start, Math.min(end, from)], [Math.max(start, to), end]])
@@ -24,13 +26,24 @@ function decidedCells(source) {
   source.spans.forEach((span, at) => {
     const beside = [source.spans[at - 1], source.spans[at + 1]];
     const held = span.follows && beside.some((other) => other?.choice === "keep");
+    // A gap between splits is good footage, and would become a clip in its neighbour's place.
+    const followed = span.state === "gap" && beside.find((other) => ["drop", "reset"].includes(other?.choice));
+    const choice = span.choice || followed?.choice || (held && "drop");
     // Footage is judged in hundredths of a second, of which the last may be incomplete.
     const end = at === source.spans.length - 1 ? Math.ceil(span.end * 100 - 1e-6) : span.end * 100;
     const times = [Math.round(span.start * 100) / 100, Math.round(end) / 100];
     if (times[1] <= times[0]) return;
-    if (span.choice === "keep") [keep, drop] = [[...keep, times], without(drop, times)];
-    else if (span.choice === "drop" || held) [keep, drop] = [without(keep, times), [...drop, times]];
+    if (!choice) return;
+    if (choice === "reset" && at === source.spans.length - 1) times[1] = Infinity;
+    [keep, drop] = [without(keep, times), without(drop, times)];
+    ({ keep, drop })[choice]?.push(times);
   });
+  // Nor may anything that the rules drop today come back, once the user has dropped all the rest.
+  const remains = (span) => (span.choice ? span.choice !== "drop" : USED.includes(span.state) && span.state !== "gap");
+  if (source.spans.some((span) => span.choice === "drop") && !source.spans.some(remains)) {
+    // "0-end" would take the source off this page, and the decision with it.
+    [keep, drop] = [[], [[0, Math.ceil(source.spans.at(-1).end)]]];
+  }
   // An empty cell would let a playlist's row speak for this video. This span holds no frame.
   const cell = (now, before) =>
     spansText(now) || (before.length && /^https?:/i.test(source.name) ? "0-0.0001" : "");
