@@ -91,6 +91,27 @@ def moves(videos: list[Path], scratch: Path) -> None:
         print(f"| {name} | {sums[1] / sums[0]:.0%} | {sums[2] / sums[0]:.0%} | {errors} |")
 
 
+def still_head(scratch: Path) -> None:
+    """She talks without moving her head, so whatever is kept for the head is the camera's."""
+    times_s, renderer = np.arange(200) / 25, Renderer(1280, 720, supersampling=1)
+    camera = Camera(backdrop="study", distance_mm=OPENFACE_DISTANCE_MM, zoom=0.8)
+    openings = np.sin(np.pi * (3.7 * times_s + np.sin(1.3 * times_s))) ** 2
+    frames = (
+        renderer.render([0, 0, 0], weights={"jawOpen": o / 2}, camera=camera) for o in openings
+    )
+    sound_s = np.arange(8 * RATE_HZ) / RATE_HZ
+    buzz = sum(np.sin(2 * np.pi * 130 * k * sound_s) / k for k in range(1, 28))
+    sound = 0.2 * buzz * (np.interp(sound_s, times_s, openings) ** 2 + 0.003)
+    write_video(scratch / "still.mp4", frames, 25, sound, RATE_HZ, crf=16)
+    print("| Move | Serves a still head | Serves its face |")
+    for name, move in MOVES.items():
+        refilm(scratch / "still.mp4", made := scratch / "made.mp4", move)
+        found = spans(made, track(made))
+        head = _within(times_s, found.kept)
+        face = head | _within(times_s, [span[:2] for span in found.face_only])
+        print(f"| {name} | {head.mean():.0%} | {face.mean():.0%} |")
+
+
 def turns(scratch: Path) -> None:
     """She turns from the front to each yaw, and there nods and sways about her own axes."""
     times_s, renderer = np.arange(125) / 25, Renderer(480, 360)
@@ -120,12 +141,14 @@ def turns(scratch: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--only", choices=["moves", "turns"])
+    parser.add_argument("--only", choices=["moves", "still", "turns"])
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        if arguments.only != "moves":
+        if arguments.only in (None, "turns"):
             turns(Path(scratch))
-        if arguments.only != "turns":
+        if arguments.only in (None, "still"):
+            still_head(Path(scratch))
+        if arguments.only in (None, "moves"):
             moves(sorted(arguments.data.glob("addresses/*-sentence-*.mp4")), Path(scratch))
 
 

@@ -19,6 +19,8 @@ def read(path: Path) -> Motion:
         to_numbers(lines, *(columns.get(name, at_rest) for name in names))
         for names in (["time_s"], _ANGLES, _PLACES)
     )
+    if len(blank := np.flatnonzero(np.isnan(times_s[:, 0]))):
+        raise TalkmotionError(f"line {lines[blank[0]]} has no time_s. Give every row its time")
     if len(late := np.flatnonzero(~(np.diff(times_s[:, 0], prepend=-np.inf) > 0))):
         raise TalkmotionError(f"time_s does not rise in line {lines[late[0]]}. Sort the rows")
     weights = None
