@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from talkmotion.export.animation import Animation
 from talkmotion.export.formats import MODULES, export
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 
 FPS = 60

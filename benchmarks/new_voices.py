@@ -20,8 +20,8 @@ from scipy.signal import resample_poly
 
 from talkmotion.animate import Animator
 from talkmotion.clock import FRAME_RATE_HZ, SAMPLE_RATE_HZ
-from talkmotion.export.animation import Animation, joined
 from talkmotion.media.decode import read_sound
+from talkmotion.motion.animation import Animation, joined
 from talkmotion.speech.activity import speech_level_db
 
 HELD_OUT = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from talkmotion.export.animation import Animation
+from talkmotion.motion.animation import Animation
 
 FPS = 25
 TIMES_S = [0.0, 0.4, 0.8, 1.2, 1.6, 2.0]

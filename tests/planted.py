@@ -4,8 +4,8 @@ import numpy as np
 import soundfile
 from scipy.ndimage import gaussian_filter1d
 
-from talkmotion.export.animation import Animation
 from talkmotion.export.formats import export
+from talkmotion.motion.animation import Animation
 
 RATE_HZ = 16_000
 MOTION_HZ = 50

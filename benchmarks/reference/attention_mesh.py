@@ -1,4 +1,4 @@
-"""Landmarks by MediaPipe's attention mesh, which owes nothing to our tracker."""
+"""Landmarks by MediaPipe's attention mesh, the network that our tracker runs too."""
 
 import av
 import numpy as np

@@ -10,7 +10,7 @@ __version__ = "0.4.0"
 
 # Each is imported when it is first used, so that a job or a command loads only what it needs.
 _HOMES = {
-    "Animation": "export.animation",
+    "Animation": "motion.animation",
     "Animator": "animate",
     "Direction": "animate",
     "Examples": "models.base",

@@ -40,6 +40,19 @@ def atomic(path: Path) -> Iterator[Path]:
         scratch.unlink(missing_ok=True)
 
 
+@contextmanager
+def written(path: Path) -> Iterator[Path]:
+    """`atomic`, with the faults of the disk explained."""
+    try:
+        with atomic(path) as scratch:
+            yield scratch
+    except OSError as error:
+        raise TalkmotionError(
+            f"{path}: cannot be written ({error.strerror}). "
+            "Name a file in a folder that is writable and has room."
+        ) from None
+
+
 def remove_scratch(folder: Path, name: str = "*") -> None:
     """Remove what a killed `atomic` left of the files whose names match."""
     for leftover in folder.glob(f".partial-*-{name}"):

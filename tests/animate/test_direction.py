@@ -12,7 +12,7 @@ from talkmotion.animate import Animation, Animator, Direction, Idle
 from talkmotion.animate.direction import Director
 from talkmotion.animate.joins import at_rest, looped
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import joined
+from talkmotion.motion.animation import joined
 from talkmotion.motion.blinks import one_blink
 from talkmotion.motion.visemes import VISEMES
 

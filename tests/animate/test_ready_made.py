@@ -18,9 +18,9 @@ from talkmotion.animate import Animator, Text
 from talkmotion.animate.gaze import Gaze
 from talkmotion.animate.voices import heard
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import joined
 from talkmotion.models.general import LOOK_AHEAD_S, shipped
 from talkmotion.models.trained import Trained
+from talkmotion.motion.animation import joined
 from talkmotion.motion.arkit import GAZE_RAD
 from talkmotion.speech.music import made_up_music
 

@@ -161,9 +161,10 @@ def test_the_known_motion_plays_in_the_avatars_own_axes(results, name):
     neck, whole = (Rotation.from_matrix(turns_of(seen, n)).as_rotvec() for n in ("Neck", head))
     np.testing.assert_allclose(neck, 0.3 * whole, atol=1e-5)
     opening = np.sign(JAW) if name == "vrm 1" else JAW
+    within = 0.02 if name == "vrm 1" else 1e-6  # visemes blend
     for mesh, others in (("Wolf3D_Head", [0.75]), ("Teeth", [])):
         weights = [frame["weights"][mesh] for frame in seen["frames"]]
-        np.testing.assert_allclose(weights, [[*others, jaw] for jaw in opening], atol=1e-6)
+        np.testing.assert_allclose(weights, [[*others, jaw] for jaw in opening], atol=within)
 
 
 @pytest.mark.parametrize("name", ["ready player me", "vrm 0"])

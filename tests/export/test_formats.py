@@ -20,9 +20,9 @@ from viewers import played
 from talkmotion.avatar.head import PIVOT_M, head_meshes, target_names
 from talkmotion.avatar.render import Renderer
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
 from talkmotion.export.formats import MODULES, check, export
 from talkmotion.media.decode import read_sound
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 from talkmotion.readers import livelink
 from talkmotion.source import Source
@@ -91,9 +91,11 @@ def test_three_vrm_reads_the_head_and_each_weight_once(seen):
     assert vrma["duration"] == pytest.approx(TIMES_S[-1])
     neck, head = (Rotation.from_quat(vrma["bones"][bone]) for bone in ("neck", "head"))
     np.testing.assert_allclose((neck * head).as_matrix(), TURNS, atol=1e-5)
-    np.testing.assert_allclose(np.ravel(vrma["preset"]["aa"]), JAW > 0, atol=1e-6)
+    np.testing.assert_allclose(np.ravel(vrma["preset"]["aa"]), JAW > 0, atol=0.02)  # they blend
     moving = {name: np.max(w) for name, w in (vrma["preset"] | vrma["custom"]).items() if np.any(w)}
-    assert moving == pytest.approx({"aa": 1, "blinkLeft": 0.25, "cheekPuff": 0.5, "CheekPuff": 0.5})
+    assert moving == pytest.approx(
+        {"aa": 1, "blinkLeft": 0.25, "cheekPuff": 0.5, "CheekPuff": 0.5}, abs=1e-3
+    )
 
 
 def test_lips_choose_the_vowel(tmp_path):

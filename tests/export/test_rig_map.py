@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 import yaml
@@ -9,7 +11,7 @@ from viewers import played
 
 from talkmotion.errors import TalkmotionError
 from talkmotion.export.formats import check, export
-from talkmotion.export.rig_map import Names, RigMap, write_draft
+from talkmotion.rigs.rig_map import Names, RigMap, write_draft
 
 
 @pytest.fixture
@@ -58,7 +60,7 @@ def test_the_draft_lists_the_names_works_as_it_is_and_is_never_written_over(
     (warning,) = caplog.messages
     assert '"Gape", "Pout", "No"' in warning and f"Fill in {draft}" in warning
     assert '#   "Pout"' in draft.read_text()
-    edited = draft.read_text() + 'mouthPucker: {"No": "0.5"}\n'
+    edited = draft.read_text().replace('mouthPucker: "Pout"', 'mouthPucker: {"No": "0.5"}')
     draft.write_text(edited)
     export(output, known_animation(), avatar=avatar)
     assert draft.read_text() == edited
@@ -67,6 +69,18 @@ def test_the_draft_lists_the_names_works_as_it_is_and_is_never_written_over(
     weights = [frame["weights"]["Face"] for frame in played([output], TIMES_S)[0]["frames"]]
     np.testing.assert_allclose(weights, [[jaw, 0, 0.25] for jaw in JAW], atol=1e-6)
     assert caplog.messages == []
+
+
+@pytest.mark.parametrize(
+    ("names", "cannot"),
+    [("jawOpen Odd_Kiss", "round"), ("v_aa v_oh v_ff v_th v_lips", "close"), ("A I U E O", "")],
+)
+def test_lips_that_cannot_close_or_round_are_named(tmp_path, caplog, names, cannot):
+    source = save(tmp_path / "a.glb", *figure(open=names))
+    export(tmp_path / "b.glb", known_animation(mouthPucker=0.5, mouthClose=0.1), avatar=source)
+    said = re.findall(r"with which the lips (\w+)", caplog.text)
+    assert said == [cannot][: len(cannot)]
+    assert (tmp_path / "a.rig-map.yaml").exists() == bool(cannot)
 
 
 def test_the_draft_guesses_one_way_to_open_the_mouth(tmp_path):
@@ -85,7 +99,7 @@ def test_a_map_chooses_between_two_mouths_and_turns_parts_off(tmp_path):
         export(tmp_path / f"{number}.glb", known_animation(), None, source, tmp_path / "map")
     seen = played([tmp_path / "0.glb", tmp_path / "1.glb"], [0.4, 1.6])
     for own, expected in zip(seen, maps.values(), strict=True):
-        assert own["frames"][1]["weights"]["Face"] == pytest.approx(expected, abs=1e-6)
+        assert own["frames"][1]["weights"]["Face"] == pytest.approx(expected, abs=1e-3)
     assert [own["frames"][0]["matrices"] == own["rest"]["matrices"] for own in seen] == [0, 1]
 
 

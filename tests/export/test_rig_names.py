@@ -1,9 +1,9 @@
 import pytest
 
-from talkmotion.export.rig_names import bone_rank, match_targets
-from talkmotion.export.viseme_names import match_visemes
 from talkmotion.motion.arkit import SHAPES
 from talkmotion.motion.visemes import VISEMES
+from talkmotion.rigs.names import bone_rank, match_targets
+from talkmotion.rigs.viseme_names import match_visemes
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from scipy.spatial.transform import Rotation
 from viewers import played
 
 from talkmotion.demo.visemes import weights_from_phones
-from talkmotion.export.animation import Animation
 from talkmotion.export.formats import export
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.visemes import VISEMES
 from talkmotion.speech.pronounce import Phone
 
@@ -93,6 +93,18 @@ RIGS = {
         CREATOR, skin="Jaw_Open V_Open Eye_L_Look_L Eye_R_Look_L", blink="Eye_Blink_L"
     ),
     "character creator, baked": figure(CREATOR, open="Jaw_Open", blink="Eye_Blink_L"),
+    "metahuman": figure(
+        {"jaw": "FACIAL_C_Jaw", "leftEye": "FACIAL_L_Eye", "rightEye": "FACIAL_R_Eye"},
+        skin="head_lod0_mesh__jaw_open",
+        ajar="head_lod0_mesh__mouth_funnel_UL",
+        blink="head_lod0_mesh__eye_blink_L",
+    ),
+    "genesis 9": figure(
+        {"jaw": "lowerjaw", "leftEye": "l_eye", "rightEye": "r_eye"},
+        skin="facs_bs_JawOpen",
+        ajar="facs_bs_MouthPurseLowerLeft",
+        blink="facs_bs_EyeBlinkLeft",
+    ),
     "biped": figure(
         {"jaw": "Bip01 MJaw", "leftEye": "Bip01 LEye", "rightEye": "Bip01 REye"},
         {"leftUpperArm": "neck", "rightUpperArm": "neck"},
@@ -275,8 +287,8 @@ def test_real_avatars_speak(real_data, tmp_path, file, mouth, parts, own_faults)
     (seen,) = played([tmp_path / "a.glb"], POSES)
     assert faults(seen) == own_faults
     weights = np.array([frame["weights"][mouth] for frame in seen["frames"]])
-    # On valid.glb, targets 10 and 11 press the lips together.
-    opening = np.delete(weights, [10, 11], axis=1) if file == "valid.glb" else weights
+    # On valid.glb, targets 10 and 11 press the lips together, and 28 and 29 smile.
+    opening = np.delete(weights, [10, 11, 28, 29], axis=1) if file == "valid.glb" else weights
     assert weights[AA, 0] > 0.5 and opening[[M, SEALED]].max() < 0.01
     facing = np.diag([-1, 1, -1] if file.endswith(".vrm") else [1, 1, 1])
     for part in parts:

@@ -4,8 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from talkmotion.demo.visemes import weights_from_phones
-from talkmotion.export.rig_map import WEIGHTS
 from talkmotion.motion.visemes import VISEME_OF_PHONE, VISEMES, visemes_from_weights
+from talkmotion.rigs.rig_map import WEIGHTS
 from talkmotion.speech.pronounce import Phone
 
 

@@ -8,9 +8,9 @@ from scipy.spatial.transform import Rotation
 
 from talkmotion.errors import TalkmotionError
 from talkmotion.export import bvh as bvh_export
-from talkmotion.export.animation import Animation
 from talkmotion.ingest.folder import scan, source_of
 from talkmotion.ingest.kinds import offers
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 from talkmotion.motion.weights import Weights
 from talkmotion.readers import import_motion, read_motion

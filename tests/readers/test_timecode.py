@@ -55,11 +55,12 @@ def test_lost_frames_and_a_slower_camera_keep_their_times():
         np.testing.assert_allclose(seconds(whole[kept]), (kept - kept[0]) / 60)
 
 
-def test_the_sound_decides_where_the_file_cannot():
+def test_the_sound_decides_where_the_file_cannot(caplog):
     within_a_second = codes(25, (3, 0), 20)
     assert seconds(codes(15, (3, 0), 14), 14 / 15)[-1] == pytest.approx(13 / 15)
     with pytest.raises(TalkmotionError, match=r"20 or 24 or 25 .* motion_files\.timecode_fps"):
-        seconds(within_a_second)
+        seconds(within_a_second, 5)
+    assert seconds(within_a_second)[-1] == pytest.approx(19 / 60) and "read as 60" in caplog.text
     assert seconds(within_a_second, fps=25)[-1] == pytest.approx(19 / 25)
     with pytest.raises(TalkmotionError, match="counts to frame 19"):
         seconds(within_a_second, fps=15)

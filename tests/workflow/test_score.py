@@ -10,8 +10,8 @@ from talkmotion.cli import main
 from talkmotion.corpus.predictions import load_predictions
 from talkmotion.evaluation.scores import load_scores
 from talkmotion.experiments.spec import HEAD, Measure, Recipe
-from talkmotion.export.animation import Animation
 from talkmotion.export.formats import export
+from talkmotion.motion.animation import Animation
 from talkmotion.stages import evaluate, face_target, features, targets, train
 from talkmotion.targets.base import Material
 

@@ -5,9 +5,9 @@ from talkmotion.animate.dialogue import Dialogue
 from talkmotion.animate.direction import Direction
 from talkmotion.animate.stream import Stream
 from talkmotion.animate.voices import Idle, Text
-from talkmotion.export.animation import Animation
 from talkmotion.export.formats import export
 from talkmotion.export.rhubarb import CueStyle
+from talkmotion.motion.animation import Animation
 
 __all__ = [
     "Animation",

@@ -29,11 +29,11 @@ from talkmotion.avatar.lipsync import weights_from_sound
 from talkmotion.clock import HOP_SAMPLES, SAMPLE_RATE_HZ
 from talkmotion.errors import TalkmotionError
 from talkmotion.experiments.spec import READY_MADE
-from talkmotion.export.animation import Animation, joined
 from talkmotion.export.cues import CUE_RATE_HZ
 from talkmotion.export.formats import CUE_SUFFIXES, check, export
 from talkmotion.export.rhubarb import CueStyle
 from talkmotion.models.trained import Trained
+from talkmotion.motion.animation import Animation, joined
 from talkmotion.progress import with_progress
 
 FPS, VIDEO_FPS = 60.0, 25.0

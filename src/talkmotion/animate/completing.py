@@ -9,8 +9,8 @@ from talkmotion.arrays import Array, Frames, Sound
 from talkmotion.avatar.lipsync import weights_from_sound
 from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.experiments.spec import HEAD
-from talkmotion.export.animation import Animation
 from talkmotion.models.trained import Trained
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 from talkmotion.motion.blinks import blinks
 from talkmotion.motion.conversions import can_convert, convert

@@ -4,7 +4,7 @@ from talkmotion.animate.direction import Direction, Director
 from talkmotion.animate.joins import eased, settled
 from talkmotion.animate.stream import Stream
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation, joined
+from talkmotion.motion.animation import Animation, joined
 
 
 class DirectedStream:

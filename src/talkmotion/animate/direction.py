@@ -8,7 +8,7 @@ import numpy as np
 
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.blinks import one_blink
 
 _BLINKS = ("eyeBlinkLeft", "eyeBlinkRight")

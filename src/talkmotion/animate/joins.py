@@ -7,7 +7,7 @@ import numpy as np
 
 from talkmotion.animate.direction import part_of, scaled_visemes
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.ramps import ramp
 from talkmotion.stretches import true_runs
 

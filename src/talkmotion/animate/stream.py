@@ -9,8 +9,9 @@ from talkmotion.animate.voices import mono
 from talkmotion.arrays import Array, Frames, Samples
 from talkmotion.clock import SAMPLE_RATE_HZ
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
+from talkmotion.media.downmix import Mixer
 from talkmotion.models.base import LiveModel
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 from talkmotion.motion.visemes import VISEMES
 
@@ -31,11 +32,12 @@ class Stream:
         self._retimer, self._samples = Retimer(fps, columns), 0
         self._gaze, self._given = gaze, 0
         self._rate_hz, self._open = rate_hz, True
+        self._mixer = Mixer()
         self._resampler = av.AudioResampler("flt", "mono", SAMPLE_RATE_HZ)
 
     def feed(self, samples: Array) -> Animation:
         """Takes any number of samples, as `voices.mono` does."""
-        return self._animation(self._frames(self._at_16_khz(mono(samples))))
+        return self._animation(self._frames(self._at_16_khz(mono(samples, self._mixer))))
 
     def finish(self) -> Animation:
         """The frames that were waiting for more sound."""

@@ -21,6 +21,7 @@ from talkmotion.errors import TalkmotionError
 from talkmotion.export.output import written
 from talkmotion.ingest.transcripts import transcript_of
 from talkmotion.media.decode import extract_sound, sound_streams
+from talkmotion.media.downmix import BLOCK_SAMPLES, Mixer
 from talkmotion.media.soundtrack import Soundtrack, read_soundtrack
 from talkmotion.motion.visemes import viseme_places
 from talkmotion.source import Source
@@ -164,8 +165,11 @@ def save_sound(
             wav.write(block if subtype == "FLOAT" else block.clip(-1, 1))
 
 
-def mono(samples: Array) -> Samples:
-    """Float32 in -1..1, from floats or signed integers of shape (n,) or (n, channels)."""
+def mono(samples: Array, mixer: Mixer | None = None) -> Samples:
+    """Float32 in -1..1, from floats or signed integers of shape (n,) or (n, channels).
+
+    The pieces of one sound share a `mixer`.
+    """
     samples = np.asarray(samples)
     channels_first = samples.ndim == 2 and samples.shape[1] > 8
     if samples.dtype.kind not in "fi" or samples.ndim not in (1, 2) or channels_first:
@@ -175,7 +179,10 @@ def mono(samples: Array) -> Samples:
         )
     scale = 1 if samples.dtype.kind == "f" else np.iinfo(samples.dtype).max + 1.0
     scaled = np.nan_to_num(samples / scale, posinf=0, neginf=0).clip(-1, 1).astype(np.float32)
-    return scaled if scaled.ndim == 1 else scaled.mean(axis=1)
+    if scaled.ndim == 1:
+        return scaled
+    blocks = np.split(scaled.T, range(BLOCK_SAMPLES, len(scaled), BLOCK_SAMPLES), axis=1)
+    return np.concatenate(list(map((mixer or Mixer()).mix, blocks)))
 
 
 def _spoken(words: str) -> Voice:

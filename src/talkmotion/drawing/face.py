@@ -7,9 +7,9 @@ import numpy as np
 from talkmotion.arrays import Frames
 from talkmotion.clock import FRAME_RATE_HZ, SAMPLE_RATE_HZ
 from talkmotion.drawing.scene import FPS, Scene, side_by_side
-from talkmotion.export.animation import Animation
 from talkmotion.export.mp4 import head_frames
 from talkmotion.media.encode import write_video
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 
 _PANEL_PX = (400, 340)

@@ -8,8 +8,8 @@ from talkmotion.arrays import Array, Frames, Samples
 from talkmotion.avatar.lipsync import weights_from_sound
 from talkmotion.clock import FRAME_RATE_HZ
 from talkmotion.drawing.scene import FPS
-from talkmotion.export.animation import Animation
 from talkmotion.export.mp4 import head_frames
+from talkmotion.motion.animation import Animation
 
 
 def turning_head(rotation_deg: Frames, sound: Samples, size_px: tuple[int, int]) -> Iterator[Array]:

@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.avatar.expressions import JAW_OPEN_RAD
-from talkmotion.export.animation import Animation
-from talkmotion.export.gltf import head_turns
 from talkmotion.export.output import require_playable, written
-from talkmotion.export.retarget import without_mouth_close
 from talkmotion.export.skeleton import TRUNK, Bone
+from talkmotion.motion.animation import Animation
+from talkmotion.rigs.gltf import head_turns
+from talkmotion.rigs.retarget import without_mouth_close
 
 # Importers point a bone at its children, so the head needs one above it besides the jaw.
 _BONES = TRUNK | {"jaw": Bone("head", (0.0, 0.013, 0.0)), "crown": Bone("head", (0.0, 0.15, 0.0))}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.visemes import lip_gap
 
 CUE_RATE_HZ = 100

@@ -9,8 +9,8 @@ import numpy as np
 from talkmotion.arrays import Sound
 from talkmotion.clock import SAMPLE_RATE_HZ
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
 from talkmotion.export.rhubarb import CueStyle
+from talkmotion.motion.animation import Animation
 
 CUE_SUFFIXES = (".json", ".tsv", ".dat")
 MODULES = {

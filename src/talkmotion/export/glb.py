@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
-from talkmotion.export.gltf_avatar import Puppet
 from talkmotion.export.head_cache import cached_head
 from talkmotion.export.output import require_playable
-from talkmotion.export.rig_map import listing, write_draft
+from talkmotion.motion.animation import Animation
+from talkmotion.rigs.puppet import Puppet
+from talkmotion.rigs.rig_map import listing, write_draft
 
 _log = logging.getLogger(__name__)
 
@@ -69,14 +69,29 @@ def _unmatched(path: Path, avatar: Path, puppet: Puppet) -> str:
     lists = [f"Its morph targets are {listing(targets)}."] if puppet.lacking != ["head"] else []
     if "head" in puppet.lacking or not targets:
         lists.append(f"Its bones are {listing(list(names.bone_places()))}.")
-    advice = write_draft(path.with_name(f"{avatar.stem}.rig-map.yaml"), names, puppet.found)
+    advice = write_draft(_draft_path(path, avatar), names, puppet.found)
     if not targets:
         advice += " If it should have shape keys, export it again with them."
     return f"{lacking} was found. {' '.join(lists)} {advice}"
 
 
+def _draft_path(path: Path, avatar: Path) -> Path:
+    return path.with_name(f"{avatar.stem}.rig-map.yaml")
+
+
 def _warnings(path: Path, avatar: Path, puppet: Puppet, in_use: list[str]) -> list[str]:
     warnings = [_unmatched(path, avatar, puppet)] if puppet.lacking else []
+    needed = {
+        "close": "mouthClose" in in_use,
+        "round": {"mouthPucker", "mouthFunnel"} & set(in_use),
+    }
+    if cannot := [what for what in puppet.lips_cannot if needed[what]]:
+        draft = write_draft(_draft_path(path, avatar), puppet.names, puppet.found)
+        wanted = {"close": "viseme_PP", "round": "mouthPucker or viseme_U"}
+        warnings.append(
+            f"no morph target was found with which the lips {' or '.join(cannot)}: "
+            f"{'; '.join(wanted[what] for what in cannot)}. {draft}"
+        )
     left_out = sorted(set(in_use) - puppet.matched(in_use))
     if left_out and "mouth" not in puppet.lacking:
         warnings.append(

@@ -4,7 +4,7 @@ import numpy as np
 
 from talkmotion.avatar.head import PIVOT_M
 from talkmotion.avatar.rig import head_rig
-from talkmotion.export.gltf import INDICES, VERTICES, Document
+from talkmotion.rigs.gltf import INDICES, VERTICES, Document
 
 _NECK_M = np.array([0.0, -0.09, 0.0])
 """From the head's pivot."""

@@ -7,10 +7,10 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.gltf import Document
+from talkmotion.rigs.gltf import Document
 
 _PACKAGE = Path(__file__).parents[1]
-_SCULPTORS = ("avatar/*.py", "motion/*.py", "export/gltf.py", "export/gltf_head.py")
+_SCULPTORS = ("avatar/*.py", "motion/*.py", "rigs/gltf.py", "export/gltf_head.py")
 
 
 def cached_head() -> Document:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
 from talkmotion.export.output import require_playable, written
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import SHAPES
 
 _ANGLES = [

@@ -8,9 +8,9 @@ import numpy as np
 from talkmotion.arrays import Array, Sound
 from talkmotion.avatar.head import target_names
 from talkmotion.avatar.render import Renderer
-from talkmotion.export.animation import Animation
 from talkmotion.export.output import require_playable
 from talkmotion.media.encode import write_video
+from talkmotion.motion.animation import Animation
 from talkmotion.progress import with_progress
 
 _SIZE_PX = (640, 480)

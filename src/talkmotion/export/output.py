@@ -1,16 +1,16 @@
 """What every exporter does around its own work."""
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
-from talkmotion.storage import atomic
+from talkmotion.motion.animation import Animation
+from talkmotion.storage import written
+
+__all__ = ["require_playable", "written"]
 
 
 def require_playable(path: Path, animation: Animation) -> None:
@@ -19,19 +19,6 @@ def require_playable(path: Path, animation: Animation) -> None:
             f"{path}: cannot export an animation {fault}. Give a positive frame rate and at least "
             "one frame, with three finite angles and one finite value of each weight a frame."
         )
-
-
-@contextmanager
-def written(path: Path) -> Iterator[Path]:
-    """`storage.atomic`, with the faults of the disk explained."""
-    try:
-        with atomic(path) as scratch:
-            yield scratch
-    except OSError as error:
-        raise TalkmotionError(
-            f"{path}: cannot be written ({error.strerror}). "
-            "Name a file in a folder that is writable and has room."
-        ) from None
 
 
 def _fault(animation: Animation) -> str | None:

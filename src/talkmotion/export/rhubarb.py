@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
 from talkmotion.export.cues import CUE_RATE_HZ, EXTENDED_SHAPES, Cue, mouth_cues, viseme_cues
 from talkmotion.export.output import require_playable, written
+from talkmotion.motion.animation import Animation
 
 _PRESTON_BLAIR = dict(
     zip("ABCDEFGHX", ("MBP", "etc", "E", "AI", "O", "U", "FV", "L", "rest"), strict=True)

@@ -8,7 +8,7 @@ from urllib.parse import urlsplit
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.export import livelink, vmc
-from talkmotion.export.animation import Animation
+from talkmotion.motion.animation import Animation
 
 SUBJECT = "talkmotion"
 _PORTS = {"livelink": livelink.PORT, "vmc": vmc.PORT}

@@ -5,11 +5,11 @@ import struct
 import numpy as np
 
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
-from talkmotion.export.gltf import head_turns
-from talkmotion.export.retarget import gaze
 from talkmotion.export.skeleton import TRUNK
 from talkmotion.export.vrma import expressions
+from talkmotion.motion.animation import Animation
+from talkmotion.rigs.gltf import head_turns
+from talkmotion.rigs.retarget import gaze
 
 PORT = 39539
 

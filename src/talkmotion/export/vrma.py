@@ -6,13 +6,13 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
-from talkmotion.export.gltf import Document, Json, eye_turns, head_turns
 from talkmotion.export.output import require_playable
-from talkmotion.export.retarget import NECK_SHARE, articulates, gaze, visemes_for
 from talkmotion.export.skeleton import LIMBS, TRUNK
-from talkmotion.export.vrm import VOWELS
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import GAZE_RAD, SHAPES
+from talkmotion.rigs.gltf import Document, Json, eye_turns, head_turns
+from talkmotion.rigs.retarget import NECK_SHARE, articulates, gaze, visemes_for
+from talkmotion.rigs.vrm import VOWELS
 
 _EXTENSION = "VRMC_vrm_animation"
 
@@ -25,7 +25,7 @@ def write(path: Path, animation: Animation) -> None:
     humanoid = {"humanBones": {name: {"node": node} for name, node in bones.items()}}
     roots, table = [bones["hips"]], dict[str, Json]()
     extension: Json = {"specVersion": "1.0", "humanoid": humanoid, "expressions": table}
-    for kind, named in expressions(animation).items():
+    for kind, named in expressions(animation, blend=True).items():
         for name, values in named.items():
             along_x = np.outer(values, (1, 0, 0)).astype(np.float32)
             # Avatars spell ARKit's names with either initial, and players tell the two apart.
@@ -59,11 +59,12 @@ def _turns(animation: Animation) -> dict[str, Rotation]:
     return {bone: Rotation.from_rotvec(share * turns) for bone, share in shares.items()}
 
 
-def expressions(animation: Animation) -> dict[str, dict[str, Array]]:
+def expressions(animation: Animation, blend: bool = False) -> dict[str, dict[str, Array]]:
     """The weights that are in use, under "preset" and "custom". The gaze is not among them.
 
     Every avatar has the presets, and one made for "perfect sync" has ARKit's shapes too.
-    A weight goes one way or the other, or such an avatar would show it twice.
+    A weight goes one way or the other, or such an avatar would show it twice. Only a whole take
+    can `blend` its visemes.
     """
     custom = {
         name: np.clip(values, 0, 1)
@@ -73,7 +74,7 @@ def expressions(animation: Animation) -> dict[str, dict[str, Array]]:
     left, right = (custom.pop(f"eyeBlink{s}", np.zeros(len(animation))) for s in ("Left", "Right"))
     # Many avatars can close only both eyes at once.
     both = np.minimum(left, right)
-    visemes = visemes_for(animation, VOWELS.values())
+    visemes = visemes_for(animation, VOWELS.values(), blend)
     preset = {name: visemes[viseme] for name, viseme in VOWELS.items()}
     preset |= {"blink": both, "blinkLeft": left - both, "blinkRight": right - both}
     return {

@@ -14,9 +14,8 @@ from talkmotion.arrays import Array, Samples
 from talkmotion.clock import SAMPLE_RATE_HZ
 from talkmotion.errors import TalkmotionError
 from talkmotion.media.container import main_stream, open_media, timed_frames
-from talkmotion.media.downmix import speech_weights
+from talkmotion.media.downmix import BLOCK_SAMPLES, Mixer
 
-_BLOCK_SAMPLES = 20 * SAMPLE_RATE_HZ
 # Containers round their timestamps, so a smaller disagreement with the sample count is no gap.
 _SLACK_S = 0.04
 # A longer hole is a damaged timestamp; filling it would take all memory.
@@ -90,8 +89,8 @@ def has_sound(path: Path) -> bool:
 def _shifted(blocks: Iterable[Samples], early_s: float) -> Iterator[Samples]:
     """Without the first `early_s` seconds, or with silence before them if that is negative."""
     early = round(early_s * SAMPLE_RATE_HZ)
-    for done in range(0, -early, _BLOCK_SAMPLES):
-        yield np.zeros(min(_BLOCK_SAMPLES, -early - done), np.float32)
+    for done in range(0, -early, BLOCK_SAMPLES):
+        yield np.zeros(min(BLOCK_SAMPLES, -early - done), np.float32)
     for block in blocks:
         yield block[max(early, 0) :]
         early -= len(block)
@@ -130,8 +129,8 @@ def on_clock(
                 continue
             if _SLACK_S < late_s < _LONGEST_GAP_S:
                 gap = round(late_s * to_rate_hz)
-                for done in range(0, gap, _BLOCK_SAMPLES):
-                    size = min(_BLOCK_SAMPLES, gap - done)
+                for done in range(0, gap, BLOCK_SAMPLES):
+                    size = min(BLOCK_SAMPLES, gap - done)
                     yield names, np.zeros((len(names), size), np.float32)
                 position_s += gap / to_rate_hz
             position_s += length_s
@@ -154,16 +153,7 @@ def _resampled(resampler: Any, frame: Any, channels: int) -> list[Array]:
 def _mixed(pieces: Iterable[tuple[tuple[str, ...], Array]]) -> Iterator[Samples]:
     yield np.zeros(0, np.float32)
     for names, run in groupby(pieces, key=lambda named: named[0]):
-        before = None
-        for block in _gathered(piece for _, piece in run):
-            weights = speech_weights(block, names)
-            mono = weights @ block
-            if before is not None:
-                # Ease from one mix into the next, which would otherwise click.
-                ease = np.linspace(1, 0, min(len(mono), SAMPLE_RATE_HZ // 20))
-                mono[: len(ease)] += ease * ((before - weights) @ block[:, : len(ease)])
-            before = weights
-            yield np.clip(mono, -1, 1)
+        yield from map(Mixer(names).mix, _gathered(piece for _, piece in run))
 
 
 def _gathered(pieces: Iterable[Array]) -> Iterator[Array]:
@@ -172,7 +162,7 @@ def _gathered(pieces: Iterable[Array]) -> Iterator[Array]:
     for piece in pieces:
         held.append(piece)
         samples += piece.shape[1]
-        if samples >= _BLOCK_SAMPLES:
+        if samples >= BLOCK_SAMPLES:
             yield np.nan_to_num(np.hstack(held), posinf=0, neginf=0)
             held, samples = [], 0
     if samples:

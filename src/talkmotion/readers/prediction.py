@@ -29,7 +29,7 @@ class Prediction:
 def read_prediction(path: Path, frames: int) -> Prediction:
     """From a file of tracked motion or a plain table, whose time starts with the clip's sound."""
     try:
-        times_s, values = _values(path)
+        times_s, values = _values(path, frames / FRAME_RATE_HZ)
         known = np.isfinite(values).all(axis=1)
         _check_span(times_s[known], frames / FRAME_RATE_HZ)
     except TalkmotionError as error:
@@ -40,10 +40,10 @@ def read_prediction(path: Path, frames: int) -> Prediction:
     return Prediction(even[:, :3], even[:, 3:] if even[:, 3:].size else None)
 
 
-def _values(path: Path) -> tuple[Array, Array]:
+def _values(path: Path, sound_s: float) -> tuple[Array, Array]:
     # A plain table may hold a head that never moves.
     is_plain = motion_format(path) in (None, *TABLES)
-    motion = plain.read(path) if is_plain else read_motion(path)
+    motion = plain.read(path) if is_plain else read_motion(path, sound_s=sound_s)
     weighted = motion.weights is not None and (is_plain or np.isfinite(motion.weights).any())
     weights = [motion.weights] if motion.weights is not None and weighted else []
     return motion.times_s, np.hstack([np.degrees(motion.rotation_rad), *weights])

@@ -1,5 +1,6 @@
 """Seconds from timecodes HH:MM:SS:FF.fff, which do not say how far FF counts."""
 
+import logging
 import re
 from collections.abc import Sequence
 
@@ -9,7 +10,9 @@ from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
 from talkmotion.readers.table import CURE
 
+_log = logging.getLogger(__name__)
 _TIMECODE = re.compile(r"(\d\d?)[:;]([0-5]\d)[:;]([0-5]\d)[:;](\d{1,3}(?:[.,]\d+)?)")
+_THE_APPS_COUNT = 60
 _DAY_S = 86_400
 _USUAL_COUNTS = (10, 12, 15, 20, 24, 25, 30, 48, 50, 60, 72, 90, 100, 120)
 # Television's rates, such as 29.97, are this much slower than they count.
@@ -89,8 +92,9 @@ def _count(clock: _Clock, sound_s: float | None) -> int:
     several = len(clock.new_seconds) > 1
     if len(clock.new_seconds):
         tried = [*possible, *([least] if several else [])]
-        possible = [count for count in tried if clock.is_even(count)] or possible
-        if several and possible:
+        even = [count for count in tried if clock.is_even(count)]
+        possible = even or possible
+        if several and possible and (even or len(clock.frames) > 2 * len(clock.new_seconds)):
             return possible[0]
     if sound_s is not None:
         # One new second is weak evidence, since the frames before it may be the lost ones.
@@ -100,6 +104,9 @@ def _count(clock: _Clock, sound_s: float | None) -> int:
         possible = [count for count in possible if count in fitting] or fitting or possible
     if len(possible) == 1:
         return possible[0]
+    if sound_s is None and _THE_APPS_COUNT in possible:
+        _log.warning(f"A timecode is too short to show its rate, and is read as {_THE_APPS_COUNT}.")
+        return _THE_APPS_COUNT
     choices = " or ".join(map(str, possible)) or f"{least} or more"
     raise TalkmotionError(
         f"its timecode may count {choices} frames a second, and neither it nor its sound's length "

@@ -13,8 +13,8 @@ from talkmotion.animate.live.pace import LONGEST_LEAD_S, PlayoutClock
 from talkmotion.animate.live.sources import LiveSound
 from talkmotion.animate.stream import Stream
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
 from talkmotion.export.udp import Sender
+from talkmotion.motion.animation import Animation
 
 DELAY_S = 0.31
 """From the arrival of sound to its frame: the models' look-ahead, and time to work it out."""

@@ -7,14 +7,14 @@ from functools import lru_cache
 import numpy as np
 
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
-from talkmotion.export.gltf import Json, Track
-from talkmotion.export.gltf_nodes import accessor_bounds
-from talkmotion.export.retarget import articulates, visemes_for, without_mouth_close
-from talkmotion.export.rig_map import VISEME, WEIGHTS, Binds
-from talkmotion.export.rig_names import match_targets
-from talkmotion.export.viseme_names import match_visemes
-from talkmotion.export.vrm import VOWELS, Expression, Vrm
+from talkmotion.motion.animation import Animation
+from talkmotion.rigs.gltf import Json, Track
+from talkmotion.rigs.names import match_targets
+from talkmotion.rigs.nodes import accessor_bounds
+from talkmotion.rigs.retarget import articulates, visemes_for, without_mouth_close
+from talkmotion.rigs.rig_map import VISEME, WEIGHTS, Binds
+from talkmotion.rigs.viseme_names import match_visemes
+from talkmotion.rigs.vrm import VOWELS, Expression, Vrm
 
 _OPEN_VOWEL = VISEME + "aa"
 _PRESETS = {VISEME + viseme: [preset] for preset, viseme in VOWELS.items()} | {
@@ -97,7 +97,8 @@ class Morphs:
         speaks |= any(np.any(v > 0) for name, v in animation.visemes.items() if name != "sil")
         if speaks and self.has(VISEME):
             available = [name.removeprefix(VISEME) for name in self.ties]
-            weights |= {VISEME + n: v for n, v in visemes_for(animation, available).items()}
+            visemes = visemes_for(animation, available, blend=True)
+            weights |= {VISEME + name: values for name, values in visemes.items()}
         weights |= {n: 1.0 * (weights[n] > 0.5) for n in self._binary & weights.keys()}
         # A weight that stays at zero leaves the file's own, but speech has to shut the mouth.
         moving = {

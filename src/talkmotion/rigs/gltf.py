@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from talkmotion import __version__
 from talkmotion.arrays import Array
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.output import written
+from talkmotion.storage import written
 
 Json = dict[str, Any]
 Track = tuple[int, str, Array]

@@ -7,10 +7,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array
-from talkmotion.export.gltf import Track
-from talkmotion.export.gltf_nodes import Head, Nodes, holds
-from talkmotion.export.retarget import NECK_SHARE
-from talkmotion.export.rig_names import is_neck, is_of_face, words
+from talkmotion.rigs.gltf import Track
+from talkmotion.rigs.names import is_neck, is_of_face, words
+from talkmotion.rigs.nodes import Head, Nodes, holds
+from talkmotion.rigs.retarget import NECK_SHARE
 
 _BODY_WORDS = {"neck", "body", "torso", "chest", "bust", "collar", "shoulder", "shoulders"}
 _ARM_WORDS = ("clavicle", "collar", "shoulder", "arm")
@@ -146,11 +146,8 @@ class HeadParts:
                 return False
             return holds(box, own.mean(axis=0), _HAT_MARGIN)
 
-        apart = [
-            node
-            for node in range(len(nodes.names))
-            if node not in trunk and set(heads).isdisjoint(nodes.ancestors(node))
-        ]
+        attached = trunk | nodes.below(heads)
+        apart = [node for node in range(len(nodes.names)) if node not in attached]
         parts = nodes.topmost([node for node in apart if belongs(node)])
         return [node for node in parts if self._nearest(heads, node) == head]
 

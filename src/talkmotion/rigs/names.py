@@ -6,48 +6,14 @@ from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from talkmotion.motion.arkit import SHAPES
+from talkmotion.rigs.conventions import SIDE, patterns_of
 
 _SIDES = {"l": "left", "r": "right"}
-_SIDE = "(left|right)"
-
-# Patterns for the joined words, tried in this order when a mesh lacks ARKit's own name. They are
-# the names of Character Creator, Ready Player Me, Mixamo, VRoid, VRChat, MMD, Daz and Autodesk's
-# Character Generator. In the second table, {0} is the side and {1} its initial.
-_STAND_INS = {
-    "jawOpen": ["mouthopen[hm]?", "openmouth", "jaw(down|drop)", "openjaw"],
-    "mouthFunnel": [f"mouthfunnel(up|down){_SIDE}"],
-    "mouthPucker": [f"mouthpucker(up|down){_SIDE}", f"mouthnarrow{_SIDE}", "lipspucker"],
-    "mouthRollLower": [f"mouthrollinlower{_SIDE}?", "lowerlipin"],
-    "mouthRollUpper": [f"mouthrollinupper{_SIDE}?", "upperlipin"],
-    "browInnerUp": [f"browraiseinner{_SIDE}", f"browsup{_SIDE}?", "[lr]browup[hm]"],
-    "eyeLookInLeft": ["eyeleftlookright", "lookright"],
-    "eyeLookOutLeft": ["eyeleftlookleft", "lookleft"],
-    "eyeLookInRight": ["eyerightlookleft", "lookleft"],
-    "eyeLookOutRight": ["eyerightlookright", "lookright"],
-} | {
-    stem + side: [pattern.format(side.lower(), side[0].lower()) for pattern in patterns]
-    for side in ("Left", "Right")
-    for stem, patterns in {
-        "browDown": ["browdrop{0}", "browsdown{0}", "{1}browdown[hm]"],
-        "browOuterUp": ["browraiseouter{0}", "{0}{1}browup[hm]"],
-        "cheekSquint": ["cheekraise{0}"],
-        # VRChat's blink_left and blink_right are often stubs beside a blink that works.
-        "eyeBlink": [
-            "eyes?closed?{0}|{0}eye(blink|closed?)|{1}eyeclose[hm]",
-            "(eyes?)?blink(ing)?|eyes?closed?|closeeyes|まばたき|瞬き",
-            "blink{0}|{0}blink",
-        ],
-        "eyeLookUp": ["eye{0}lookup", "lookup"],
-        "eyeLookDown": ["eye{0}lookdown", "lookdown"],
-        "mouthUpperUp": ["mouthupupper{0}", "upperlipup{0}"],
-        "mouthLowerDown": ["mouthdownlower{0}", "lowerlipdown{0}"],
-    }.items()
-}
 _ANY_SHAPE = re.compile("|".join(SHAPES).lower())
 
 _BONE_TAGS = {"jnt", "joint", "bone", "bind", "bn", "jj", "def", "m", "c", "x"}
 _BONES = {
-    "jaw": "m?jaw|jawroot|jawlower|あご|顎",
+    "jaw": "m?jaw|lowerjaw|jawroot|jawlower|あご|顎",
     "leftEye": "left(face)?eye(ball)?|eye(ball)?left|leye|左目|目left",
     "rightEye": "right(face)?eye(ball)?|eye(ball)?right|reye|右目|目right",
 }
@@ -77,7 +43,7 @@ def match_targets(names: Sequence[str], shapes: Iterable[str]) -> dict[str, list
     matched = {}
     for shape in shapes:
         own = re.escape("".join(words(shape)))
-        for pattern in map(re.compile, (own, own + _SIDE, *_STAND_INS.get(shape, []))):
+        for pattern in map(re.compile, (own, own + SIDE, *patterns_of(shape))):
             if hits := {index for ending, index in plainest.items() if pattern.fullmatch(ending)}:
                 matched[shape] = sorted(hits)
                 break

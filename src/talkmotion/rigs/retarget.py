@@ -5,8 +5,10 @@ from collections.abc import Collection
 import numpy as np
 
 from talkmotion.arrays import Array
-from talkmotion.export.animation import Animation
+from talkmotion.motion.animation import Animation
+from talkmotion.motion.ramps import linear_ramp
 from talkmotion.motion.visemes import VISEMES, lip_gap, lips_shut
+from talkmotion.rigs.blending import blended
 
 NECK_SHARE = 0.3
 """The part of the head's turn that a neck takes."""
@@ -41,12 +43,19 @@ def articulates(weight: str) -> bool:
     return weight.startswith(_ARTICULATING)
 
 
-def visemes_for(animation: Animation, available: Collection[str]) -> dict[str, Array]:
-    """The weight of each viseme that a rig has. Those that it lacks are mixed from these."""
+def visemes_for(
+    animation: Animation, available: Collection[str], blend: bool = False
+) -> dict[str, Array]:
+    """The weight of each viseme that a rig has. Those that it lacks are mixed from these.
+
+    If they `blend`, a frame depends on those around it.
+    """
     shares, shut = animation.viseme_shares(), _shut(animation)
+    eased = blended(animation, shut) if blend else {}
     weights = {name: np.zeros(len(animation)) for name in VISEMES if name in available}
     for name in VISEMES:
         share = (1 - shut) * np.clip(shares.get(name, 0), 0, 1) + shut * (name == "PP")
+        share = eased.get(name, share)
         mixtures = [{name: 1.0}, *_STAND_INS.get(name, [])]
         for part, gain in next((m for m in mixtures if m.keys() <= weights.keys()), {}).items():
             weights[part] += gain * share
@@ -77,5 +86,10 @@ def gaze(animation: Animation, side: str) -> Array:
 
 def _shut(animation: Animation) -> Array:
     """A little of a vowel beside a p, b or m would part the lips, so those take the whole frame."""
-    likely = np.clip((animation.visemes.get("PP", 0) - 0.5) / 0.25, 0, 1)
-    return np.maximum(lips_shut(animation.weights, len(animation)), likely)
+    shut = lips_shut(animation.weights, len(animation))
+    if not animation.visemes:
+        return shut
+    likely = linear_ramp(animation.visemes.get("PP", 0 * shut), 0.5, 0.75)
+    # The weights of a w or an f may leave no gap either. The model's visemes tell those apart.
+    closing = sum(animation.visemes.get(name, 0 * shut) for name in ("PP", "sil"))
+    return np.maximum(shut * linear_ramp(np.asarray(closing), 0.1, 0.3), likely)

@@ -1,7 +1,7 @@
 """A glTF avatar, and the parts of it that an animation can move."""
 
 import json
-import math
+import re
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -10,25 +10,26 @@ from scipy.spatial.transform import Rotation
 
 from talkmotion.avatar.expressions import JAW_OPEN_RAD
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.animation import Animation
-from talkmotion.export.gltf import Document, Json, Track, eye_turns, head_turns
-from talkmotion.export.gltf_faces import Face, Morphs, faces_of
-from talkmotion.export.gltf_files import embed_side_files
-from talkmotion.export.gltf_head_parts import HeadParts
-from talkmotion.export.gltf_nodes import Head, Nodes, without_matrix
-from talkmotion.export.retarget import articulates, gaze
-from talkmotion.export.rig_map import VISEME, Names, RigMap
-from talkmotion.export.rig_names import bone_rank, words
+from talkmotion.motion.animation import Animation
 from talkmotion.motion.arkit import GAZE_RAD
+from talkmotion.rigs.conventions import CONVENTIONS
+from talkmotion.rigs.faces import Face, Morphs, faces_of
+from talkmotion.rigs.gltf import Document, Json, Track, eye_turns, head_turns
+from talkmotion.rigs.head_parts import HeadParts
+from talkmotion.rigs.names import bone_rank, words
+from talkmotion.rigs.nodes import Head, Nodes, without_matrix
+from talkmotion.rigs.retarget import articulates, gaze
+from talkmotion.rigs.rig_map import VISEME, Names, RigMap
+from talkmotion.rigs.side_files import embed_side_files
 
 __all__ = ["Face", "Puppet"]
 
 _CURE = "Export it as glTF 2.0 (.glb or .gltf), with its skeleton and shape keys."
 _EXTENDED = ("accessors", "animations", "buffers", "bufferViews", "images", "scenes")
 _MOUTH = ("jawOpen", VISEME)
+_NO_NOUNS = ("left", "right", "mesh", "geo", "lod")
 _SIDES = ("Left", "Right")
-_CREATOR_JAW_RAD = math.radians(30)
-"""The turn of Character Creator's jaw bone for which its Jaw_Open and Mouth_Close are shaped."""
+_JAW_BONES = [convention.jaw for convention in CONVENTIONS.values() if convention.jaw]
 
 
 class Puppet:
@@ -91,6 +92,18 @@ class Puppet:
             "mouth": mouth or self._map.targets.get("jawOpen") == {},
         }
         return [part for part, found in wanted.items() if not found]
+
+    @property
+    def lips_cannot(self) -> list[str]:
+        """Which of "close" and "round" a mouth that opens lacks, unless the map file says so."""
+        known = self._morphs.ties.keys() | self._map.targets.keys()
+        consonants = {VISEME + name for name in ("FF", "TH", "DD", "kk", "CH", "SS", "nn", "RR")}
+        able = {
+            # Other mouths close by coming to rest. A set with consonants has a shape for it.
+            "close": VISEME + "PP" in known or len(known & consonants) < 2,
+            "round": known & {"mouthFunnel", "mouthPucker", VISEME + "O", VISEME + "U"},
+        }
+        return [] if "mouth" in self.lacking else [what for what, can in able.items() if not can]
 
     def matched(self, shapes: list[str]) -> set[str]:
         """Those of the weights that show: on a target of their own, as visemes, or on a bone."""
@@ -162,11 +175,12 @@ class Puppet:
 
     def _jaw_rad(self, node: int, chosen: bool) -> float:
         """Zero where morph targets open the mouth, or it would open twice."""
-        # Character Creator's targets only correct the skin, unless the jaw was baked into them.
-        if words(self._nodes.names[node])[-2:] == ["jaw", "root"]:
-            unbaked = self._stays({"teeth"}, _MOUTH) or not self._morphs.has(*_MOUTH)
-            full_rad = _CREATOR_JAW_RAD if self._morphs.has("jawOpen") else JAW_OPEN_RAD
-            return full_rad * (chosen or unbaked)
+        for jaw in _JAW_BONES:
+            if re.fullmatch(jaw.pattern, self._nodes.names[node]):
+                teeth = self._meshes({"teeth"})
+                baked = teeth & self._morphs.moved(*_MOUTH) if teeth else jaw.baked_without_teeth
+                full_rad = jaw.full_rad if self._morphs.has("jawOpen") else JAW_OPEN_RAD
+                return full_rad * (chosen or not (baked and self._morphs.has(*_MOUTH)))
         return JAW_OPEN_RAD * (chosen or not self._morphs.moved(*_MOUTH))
 
     def _gaze_rad(self, node: int, chosen: bool) -> float:
@@ -177,16 +191,19 @@ class Puppet:
 
     def _stays(self, names: set[str], weights: Iterable[str]) -> bool:
         """Whether there are meshes of such a name, and these weights move none of them."""
-        meshes = {
+        meshes = self._meshes(names)
+        return bool(meshes) and meshes.isdisjoint(self._morphs.moved(*weights))
+
+    def _meshes(self, names: set[str]) -> set[int]:
+        return {
             index
             for index, node in enumerate(self.document.json["nodes"])
             if "mesh" in node and names & set(_last_noun(self._nodes.names[index]))
         }
-        return bool(meshes) and meshes.isdisjoint(self._morphs.moved(*weights))
 
 
 def _last_noun(name: str) -> list[str]:
-    return [word for word in words(name) if word not in ("left", "right", "mesh", "geo")][-1:]
+    return [word for word in words(name) if word not in _NO_NOUNS][-1:]
 
 
 def _require_extensible(gltf: Json) -> None:

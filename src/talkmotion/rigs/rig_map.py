@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.rig_names import words
 from talkmotion.motion.arkit import SHAPES
 from talkmotion.motion.visemes import VISEMES
+from talkmotion.rigs.names import words
 from talkmotion.schema import read_yaml
 from talkmotion.storage import write_text
 from talkmotion.text import suggestion
@@ -33,13 +33,20 @@ _NUMBER = re.compile(r"\d{1,9}(\.\d*)?|\.\d+")
 _FORMS = "Write NAME, [NAME, NAME] or {NAME: GAIN}, and put an unusual name in quotes."
 _GUESSES = {
     "jawOpen": "open|gape|talk|speak|jaw",
+    "mouthPucker": "pucker|purse|pout|kiss|round|narrow",
     "eyeBlinkLeft": "blink|shut|close|lid",
     "eyeBlinkRight": "blink|shut|close|lid",
     "head": "skull|cranium|head|kopf|cabeza|tete|testa",
     "jaw": "jaw|chin|mandible|mouth",
 }
 _DRAFTED = (
-    *("jawOpen", *(VISEME + name for name in VISEMES[1:]), "eyeBlinkLeft", "eyeBlinkRight"),
+    *(
+        "jawOpen",
+        "mouthPucker",
+        *(VISEME + name for name in VISEMES[1:]),
+        "eyeBlinkLeft",
+        "eyeBlinkRight",
+    ),
     *("browInnerUp", *BONES),
 )
 _DRAFT_HEADER = """\

@@ -6,7 +6,7 @@ from pathlib import Path
 from urllib.parse import unquote, unquote_to_bytes
 
 from talkmotion.errors import TalkmotionError
-from talkmotion.export.gltf import Document, Json
+from talkmotion.rigs.gltf import Document, Json
 
 _PICTURES = {
     "image/png": rb"\x89PNG",

@@ -1,16 +1,18 @@
 """An avatar's tree of nodes: where each lies, which is the head, and the axes in which it turns."""
 
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import polar
 from scipy.spatial.transform import Rotation
 
 from talkmotion.arrays import Array
-from talkmotion.export.gltf import Json
-from talkmotion.export.rig_names import head_rank, words
-from talkmotion.export.vrm import Vrm
+from talkmotion.rigs.gltf import Json
+from talkmotion.rigs.names import head_rank, words
+from talkmotion.rigs.vrm import Vrm
 
 _PAIRED_BONES = ("eye", "arm", "shoulder", "leg", "thigh")
 _LEAST_WIDTH_M = 1e-6
@@ -32,6 +34,12 @@ class Head:
         return (self.axes * turns * self.axes.inv() * self.rest).as_quat()
 
 
+class _Place(NamedTuple):
+    world: Array
+    depth: int
+    root: int
+
+
 class Nodes:
     def __init__(self, gltf: Json) -> None:
         self._gltf, self._nodes = gltf, gltf.get("nodes", [])
@@ -42,6 +50,10 @@ class Nodes:
             for index, node in enumerate(self._nodes)
             for child in node.get("children", [])
         }
+        self._places: dict[int | None, _Place] = {None: _Place(np.eye(4), 0, -1)}
+        roots = [index for index in range(len(self._nodes)) if index not in self.parents]
+        if self.parents.keys() - self.below(roots):
+            raise ValueError("its nodes form a loop")
         self.vrm = Vrm.of(gltf)
         self._rigid_below: dict[int, list[int]] = {}
         for mesh in filter(self.is_rigid_mesh, range(len(self._nodes))):
@@ -59,8 +71,18 @@ class Nodes:
         return [node] if isinstance(node, int) and 0 <= node < len(self.names) else []
 
     def topmost(self, nodes: list[int]) -> list[int]:
-        among = set(nodes)
-        return [node for node in nodes if among.isdisjoint(self.ancestors(node))]
+        below = self.below(nodes)
+        return [node for node in nodes if node not in below]
+
+    def below(self, nodes: Iterable[int]) -> set[int]:
+        """All that hang from any of these."""
+        found: set[int] = set()
+        waiting = list(nodes)
+        while waiting:
+            fresh = set(self._nodes[waiting.pop()].get("children", [])) - found
+            found |= fresh
+            waiting += fresh
+        return found
 
     def avatar_axes(self, head: int) -> Array:
         """Columns are the avatar's left, up and forwards in the scene."""
@@ -109,11 +131,11 @@ class Nodes:
 
     def _left(self, head: int, mirrored: float) -> Array:
         """The level direction from the avatar's right to its left."""
-        root = [head, *self.ancestors(head)][-1]
+        root = self._place(head).root
         spelt: dict[tuple[str, ...], int] = {}
         # The nearer to the trunk, the less a pair of bones depends on the pose.
-        for joint in sorted(self.joints, key=lambda joint: len(self.ancestors(joint))):
-            if root in self.ancestors(joint):
+        for joint in sorted(self.joints, key=lambda joint: self._place(joint).depth):
+            if joint != root == self._place(joint).root:
                 spelt.setdefault(tuple(words(self.names[joint])), joint)
         for bone in _PAIRED_BONES:
             for name, joint in spelt.items():
@@ -126,19 +148,27 @@ class Nodes:
         return np.array([-1.0 if "VRM" in self._gltf.get("extensions", {}) else 1.0, 0, 0])
 
     def ancestors(self, node: int) -> list[int]:
-        line: list[int] = []
-        while node in self.parents:
-            node = self.parents[node]
-            if node in line:
-                raise ValueError("its nodes form a loop")
-            line.append(node)
-        return line
+        return self._line(self.parents.get(node), until={None})
 
     def world(self, node: int | None) -> Array:
-        matrix = np.eye(4)
-        for index in [] if node is None else [node, *self.ancestors(node)]:
-            matrix = _local(self._nodes[index]) @ matrix
-        return matrix
+        return self._place(node).world.copy()
+
+    def _place(self, node: int | None) -> _Place:
+        """Each node's is worked out once, so that a long chain costs no more than its length."""
+        for index in reversed(self._line(node, until=self._places)):
+            world, depth, root = self._places[self.parents.get(index)]
+            own = world @ _local(self._nodes[index])
+            self._places[index] = _Place(own, depth + 1, root if depth else index)
+        return self._places[node]
+
+    def _line(self, node: int | None, until: Container[int | None]) -> list[int]:
+        line: list[int] = []
+        while node is not None and node not in until:
+            line.append(node)
+            if len(line) > len(self._nodes):
+                raise ValueError("its nodes form a loop")
+            node = self.parents.get(node)
+        return line
 
 
 def holds(box: Array, point: Array, margin: float) -> bool:

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from talkmotion.export.gltf import Json
+from talkmotion.rigs.gltf import Json
 
 VOWELS = {"aa": "aa", "ih": "I", "ou": "U", "ee": "E", "oh": "O"}
 """The viseme of each mouth preset."""

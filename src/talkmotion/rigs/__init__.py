@@ -1,0 +1,1 @@
+"""Other people's characters: reading one, matching its names, and retargeting a take to it."""
