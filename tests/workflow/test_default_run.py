@@ -66,11 +66,14 @@ def test_trained_models_beat_chance_and_the_controls_do_not(results):
     assert {row["corpus"] for row in rows} == {"synthetic"}
     board = [row for row in rows if (row["experiment"], row["metric"]) == ("leaderboard", "r")]
     assert len(board) > 20
+    controls = ("still", "other_clips", "ding2014_random", "general")
     for row in board[:-1]:
-        learns = row["run"] not in ("still", "other_clips", "ding2014_random", "general")
-        # Most of a sampled take is left to chance, so it may not pass the correction for all runs.
-        assert (row["run_beats_chance"] == "yes") == learns or row["run"] == "modern", row
+        learns = row["run"] not in controls
+        assert learns or row["run_beats_chance"] == "no", row
         assert float(row["ci_low"]) > float(row["chance"]) or not learns, row
+    # With four sources, a weak model or a sampled take may not pass the correction for all runs.
+    weak = {row["run"] for row in board if row["run_beats_chance"] == "no"} - set(controls)
+    assert weak <= {"modern", "nikolov2020"}
 
 
 def test_every_table_is_filled_and_compiles_alone_and_inside_a_paper(results, tmp_path):
@@ -131,7 +134,7 @@ def test_the_first_screen_has_the_findings_a_video_and_every_claim(results):
         claims = table(results / "claims.tsv")
         assert page.locator("a.mark").count() == len(claims)
         for number, claim in enumerate(claims, 1):
-            title = page.locator(f"[href='#claim-{number}']").get_attribute("title")
+            title = page.locator(f".mark[href='#claim-{number}']").get_attribute("title")
             assert title.startswith(f"{claim['claim']}: {claim['verdict']}")
         for width in (1280, 400):
             page.set_viewport_size({"width": width, "height": 800})

@@ -9,7 +9,7 @@ import pytest
 from filelock import FileLock
 from local_site import LocalSite
 from planted import babble, write_corpus
-from running import prepare, run, table, write_times
+from running import prepare, rules, run, table, write_times
 
 from talkmotion.avatar.lipsync import weights_from_sound
 from talkmotion.avatar.render import Renderer
@@ -94,6 +94,15 @@ def test_links_are_fetched_once_and_a_dead_one_again_on_request(films, tmp_path)
         run(tmp_path, CLIPS)
         assert kept(tmp_path) == {good, dead}
         assert {request.path for request in site.requests} == {"/b.mp4"}
+
+
+@pytest.mark.parametrize("changes", [{}, {"split": {"folds": 3}, "speakers": {"each": True}}])
+def test_a_whole_run_is_planned_before_its_links_are_fetched(tmp_path, changes):
+    prepare(tmp_path, sheet="links.csv", papers="all", **changes)
+    with LocalSite() as site:
+        (tmp_path / "links.csv").write_text(f"source,speaker\n{site.add('/a.mp4', b'a')},Ann\n")
+        assert "download" in rules(run(tmp_path, "--", "--dry-run"))
+        assert not site.requests
 
 
 def test_trying_again_works_every_time_and_no_secret_is_stored(tmp_path):

@@ -137,6 +137,12 @@ def downloads():
     return Path(checkpoints.download.get().output[0]) if INPUTS.fetches else None
 
 
+def after_downloads(wildcards):
+    """No file. As an input, it makes a job wait whose parameters depend on what is downloaded."""
+    downloads()
+    return []
+
+
 def download_round():
     """Changes when links are to be tried again. A job on a cluster must not see it change."""
     if INPUTS.fetches and workflow.is_main_process:

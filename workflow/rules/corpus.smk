@@ -23,6 +23,7 @@ rule build_corpus:
 rule divide_corpus:
     input:
         rules.build_corpus.output.kept,
+        after_downloads,
     output:
         manifest="results/corpus/corpus.json",
         protocol="results/corpus/folds.json",
@@ -74,6 +75,7 @@ rule open_fold:
 rule review_corpus:
     input:
         rules.divide_corpus.output.manifest,
+        after_downloads,
     output:
         "results/corpus/review.html",
     log:

@@ -26,6 +26,7 @@ rule fit_face_target:
         manifest=fold_manifest,
         measured=MEASURED,
         aligned=alignments,
+        fetched=after_downloads,
         truths=TRUTHS,
     output:
         expand(DATASET, split=SPLITS, allow_missing=True),

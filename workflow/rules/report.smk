@@ -26,6 +26,7 @@ rule draw_figure:
         motions=lambda wildcards: list(by_label(figure_of(wildcards).runs).values()),
         real=lambda wildcards: datasets([figure_of(wildcards).target], ["test"]),
         folds=manifests,
+        fetched=after_downloads,
         manifest=rules.divide_corpus.output.manifest,
     output:
         report("results/figures/{figure}.{suffix}", category="Figures", labels=figure_labels),

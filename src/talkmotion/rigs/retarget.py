@@ -89,7 +89,6 @@ def _shut(animation: Animation) -> Array:
     shut = lips_shut(animation.weights, len(animation))
     if not animation.visemes:
         return shut
-    likely = linear_ramp(animation.visemes.get("PP", 0 * shut), 0.5, 0.75)
     # The weights of a w or an f may leave no gap either. The model's visemes tell those apart.
-    closing = sum(animation.visemes.get(name, 0 * shut) for name in ("PP", "sil"))
-    return np.maximum(shut * linear_ramp(np.asarray(closing), 0.1, 0.3), likely)
+    share = animation.visemes.get("PP", 0 * shut)
+    return np.maximum(shut * linear_ramp(share, 0.1, 0.3), linear_ramp(share, 0.5, 0.75))
