@@ -34,15 +34,14 @@ def losses(corpus: Corpus) -> list[str]:
     """A few sentences for each reason that takes over a quarter of what the user asked for."""
     lengths_s: dict[str, list[tuple[str, float]]] = defaultdict(list)
     targets: dict[str, set[str]] = defaultdict(set)
-    spans = [(span.reason, "", span.source, span.end_s - span.start_s) for span in corpus.rejected]
+    spans = [(span.kind, "", span.source, span.end_s - span.start_s) for span in corpus.rejected]
     for clip in corpus.clips:
         spans.append((clip.face_only, "the head", clip.source, clip.duration_s))
         spans.append((clip.head_only, "the face", clip.source, clip.duration_s))
     for reason, target, source, length_s in spans:
         if reason and length_s > 0:
-            kind = "duplicate" if reason.startswith("duplicate of ") else reason
-            lengths_s[kind].append((source, length_s))
-            targets[kind].add(target)
+            lengths_s[reason].append((source, length_s))
+            targets[reason].add(target)
     lost_s = {reason: sum(s for _, s in own) for reason, own in lengths_s.items()}
     whole_s = sum(recording.duration_s for recording in corpus.recordings.values())
     whole_s -= sum(lost_s.pop(reason, 0) for reason in _ASKED_FOR)

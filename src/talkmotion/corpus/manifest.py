@@ -69,6 +69,11 @@ class Rejection:
     end_s: float
     reason: str
 
+    @property
+    def kind(self) -> str:
+        """The reason, without the name of a duplicate's original."""
+        return "duplicate" if self.reason.startswith("duplicate of ") else self.reason
+
 
 @dataclass(frozen=True)
 class Corpus:

@@ -38,7 +38,7 @@ def account(corpus: Corpus, protocol: Protocol | None = None) -> list[tuple[str,
     dropped: dict[str, float] = defaultdict(float)
     for span in corpus.rejected:
         if span.end_s > span.start_s:
-            dropped[_kind(span.reason)] += span.end_s - span.start_s
+            dropped[span.kind] += span.end_s - span.start_s
     parts, colours = _parts(corpus, protocol), _SPLIT_COLOURS
     if protocol and protocol.count > 1:
         folds = (_fold_label(number + 1) for number in range(protocol.count))
@@ -71,7 +71,7 @@ def timelines(corpus: Corpus, protocol: Protocol | None = None) -> list[Timeline
         stretches[clip.source].append(Stretch(clip.start_s, clip.end_s, label, colour))
     for span in corpus.rejected:
         if span.end_s > span.start_s:
-            colour = colours[_kind(span.reason)]
+            colour = colours[span.kind]
             stretches[span.source].append(Stretch(span.start_s, span.end_s, span.reason, colour))
         else:
             skipped[span.source] = span.reason
@@ -91,7 +91,3 @@ def _parts(corpus: Corpus, protocol: Protocol | None) -> dict[str, str]:
 
 def _fold_label(number: int) -> str:
     return f"tested in fold {number}"
-
-
-def _kind(reason: str) -> str:
-    return "duplicate" if reason.startswith("duplicate of ") else reason
