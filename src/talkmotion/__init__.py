@@ -6,7 +6,7 @@ from typing import Any
 
 from talkmotion.aliases import AliasFinder
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 # Each is imported when it is first used, so that a job or a command loads only what it needs.
 _HOMES = {
