@@ -56,7 +56,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _animating() -> Iterator[None]:
-    """SIGTERM ends the work as Ctrl-C does: with scratch files removed, and a receiver at rest."""
+    """A context in which SIGTERM acts as Ctrl-C, so scratch files go and a receiver rests."""
     is_main = threading.current_thread() is threading.main_thread()
     before = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
     try:

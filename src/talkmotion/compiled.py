@@ -36,7 +36,7 @@ def compiled(**options: Any) -> Callable[[_Function], _Function]:
 
 
 def _lacking(*arguments: Any) -> Any:
-    """The light install has no Numba. It may define loops, as long as it runs none."""
+    """Raise for a loop that is run in the light install, which has no Numba."""
     raise ModuleNotFoundError("No module named 'numba'", name="numba")
 
 

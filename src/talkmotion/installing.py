@@ -17,7 +17,7 @@ _OF_WHOLE = frozenset(
 
 
 def install_command(*arguments: str) -> str:
-    """As `pip install` with these arguments, for a shell."""
+    """The shell command that does a `pip install` with these arguments in this installation."""
     if Path(sys.prefix, "pipx_metadata.json").is_file():
         return shlex.join(["pipx", "runpip", "talkmotion", "install", *arguments])
     if find_spec("pip") is None:

@@ -43,7 +43,7 @@ def atomic(path: Path) -> Iterator[Path]:
 
 @contextmanager
 def written(path: Path) -> Iterator[Path]:
-    """`atomic`, with the faults of the disk explained."""
+    """A scratch path as from `atomic`, with the faults of the disk explained."""
     with explained(path), atomic(path) as scratch:
         yield scratch
 

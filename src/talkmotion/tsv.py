@@ -35,7 +35,7 @@ def text_cell(text: str) -> str:
 
 
 def p_cell(p_value: float) -> str:
-    """With four significant digits, where any other number has four decimals."""
+    """A p-value as text with four significant digits, where other numbers have four decimals."""
     return "" if math.isnan(p_value) else f"{p_value:.4g}"
 
 

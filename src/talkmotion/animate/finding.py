@@ -29,7 +29,7 @@ def ready_made() -> Path:
 
 
 def find_model(name: str | Path, workdir: Path) -> Path:
-    """If a run was trained with several seeds, or in several folds, the first is used."""
+    """The model's file. Of a run with several seeds or folds, the first is used."""
     if isinstance(name, Path) or Path(name).suffix or len(Path(name).parts) != 1:
         if not Path(name).is_file():
             raise TalkmotionError(f"{name}: no such model file. Check the path.")

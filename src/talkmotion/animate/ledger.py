@@ -76,7 +76,7 @@ class Ledger:
 
     @contextmanager
     def replacing(self, name: str) -> Iterator[None]:
-        """For a file that is written whatever its state. Unless it is untouched, a copy is kept."""
+        """A context in which to write a file whatever its state. An edited one is copied first."""
         if self.state(name) not in (State.MISSING, State.UNTOUCHED):
             self.keep_copy(name)
         yield

@@ -101,7 +101,7 @@ class Voice:
         return label(*self._transcript(None), self.sound)[0]
 
     def script(self, language: str | None = None) -> Script:
-        """From the known phones, or else from a transcript beside the file."""
+        """Each frame's viseme and the timed tags, from known phones or a transcript beside it."""
         if self.phones is not None:
             return Script(viseme_places(PHONES)[self.labels()[:, CURRENT]], self.tags)
         source, transcript = self._transcript(language)
@@ -236,7 +236,10 @@ def save_sound(
 
 @contextmanager
 def _disk_faults(path: Path) -> Iterator[None]:
-    """libsndfile hides the system's error, so one more write has the system state it."""
+    """A context that names a fault of the disk.
+
+    libsndfile hides the system's error, so one more write has the system state it.
+    """
     try:
         yield
     except (soundfile.SoundFileError, AssertionError) as error:

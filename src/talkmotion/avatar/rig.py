@@ -42,7 +42,7 @@ class Rig:
 
 @cache
 def head_rig(lit: bool = True) -> Rig:
-    """Unless it is `lit`, it lacks the shadows that the renderer needs, and needs no Numba."""
+    """The built-in head. Unless it is `lit`, it lacks the renderer's shadows and needs no Numba."""
     meshes = head_meshes()
     starts = np.cumsum([0, *(len(mesh.positions_m) for mesh in meshes)])[:-1]
     placed = list(zip(meshes, starts, strict=True))

@@ -48,7 +48,5 @@ def run(options: argparse.Namespace) -> int:
             written = [scene.preview(options.sheet, options.output)]
         else:
             written = scene.write(options.sheet, options.output, options.format)
-    print(
-        f"{written[0].parent}: wrote {', '.join(path.name for path in written)}.", file=sys.stderr
-    )
+    print(f"Wrote {', '.join(map(str, written))}.", file=sys.stderr)
     return 0

@@ -126,7 +126,7 @@ class Corpus:
 
     @property
     def clips_s(self) -> float:
-        """With the rejected spans, the gaps between splits among them, this is all the footage."""
+        """The length of all clips. With the rejected spans and gaps, that is all the footage."""
         return sum(clip.duration_s for clip in self.clips)
 
     @property

@@ -93,7 +93,7 @@ def segment(
     settings: SegmentSettings,
     shared_offset_s: float | None = None,
 ) -> Segmentation:
-    """Judge every hundredth of a second. `sound` is at 16 kHz and `speaking` at 100 Hz.
+    """The kept and rejected spans of a source. `sound` is at 16 kHz and `speaking` at 100 Hz.
 
     `shared_offset_s` is that of the recording of which the source is a part.
     """

@@ -18,7 +18,7 @@ _OWN_LEAD = 1.5
 
 
 def shared_offsets(sources: Sequence[Source], heard: Mapping[str, Evidence]) -> dict[str, float]:
-    """By name, for the unsure sources that take their recording's. `heard` is by name too.
+    """The offset in seconds of each unsure source that takes its recording's, by name.
 
     Names can mislead, so the parts that are sure must agree, and the unsure one must not object.
     """

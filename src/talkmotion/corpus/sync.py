@@ -57,7 +57,7 @@ class Evidence:
 
     @property
     def scores(self) -> Array:
-        """In standard deviations of chance."""
+        """How well sound and lips match at each offset, in standard deviations of chance."""
         return self.match_s / np.sqrt(self.speech_s * _CHANCE_VARIANCE_S)
 
     def best(self) -> tuple[float, bool]:

@@ -28,7 +28,7 @@ class Metric:
 
     @property
     def is_error(self) -> bool:
-        """If so, having the speaker's shape or range is a gain even if nothing moves in time."""
+        """Whether it is an error, which the right shape or range lowers even without motion."""
         return self.sign < 0 or self.uncentred
 
     @property

@@ -103,7 +103,7 @@ def mismatched(units: Sequence[Pair], rounds: int, seed: int) -> Iterator[list[P
 
 
 def mismatched_part(units: Sequence[Pair], rounds: int, seed: int) -> Iterator[list[Pair]]:
-    """As `mismatched`, for one fold's or one speaker's clips, which may be a single short one."""
+    """The pairs of `mismatched` for one fold or speaker, who may have a single short clip."""
     if units[2:]:
         return mismatched(units, rounds, seed)
     step = sum(len(unit.real) for unit in units) // _FEWEST_SHIFTS

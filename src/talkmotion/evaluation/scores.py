@@ -89,7 +89,7 @@ def score(
     seeds: int | None = None,
     seeded: bool = True,
 ) -> dict[str, Score]:
-    """Score one list of clips for each seed; or, given `seeds`, equally many in a row for each.
+    """Each metric's score, from a list of clips for each seed or `seeds` equal rows of such.
 
     The value is that of the whole clips, however they are divided for the interval. `resamples`
     has no effect.
@@ -131,7 +131,7 @@ class Scorer:
         self._takes[take].add(places, pairs)
 
     def scores(self, seeds: int) -> dict[str, Score]:
-        """By metric. Each fold has had so many `seeds`, with equally many takes in a row."""
+        """Each metric's score. Each fold has had `seeds` seeds, with equally many takes each."""
         return {name: self._score(name, seeds) for name in self._metrics}
 
     def _score(self, name: str, seeds: int) -> Score:

@@ -82,7 +82,7 @@ class Sums:
         return self._tally(metric, self._right[METRICS[metric].collect], speakers)
 
     def chance(self, metric: str, speakers: Iterable[list[int]]) -> Tally | None:
-        """None if there is no other motion to meet."""
+        """The tally against unrelated motion, or None if there is no other motion."""
         rows = self._wrong.get(_kind(metric))
         return None if rows is None else self._tally(metric, rows, speakers)
 

@@ -118,7 +118,10 @@ def compare(claims: Sequence[tuple[Sequence[Score], Sequence[Score]]]) -> list[C
 def _duels(
     better: Sequence[Score], worse: Sequence[Score], means: dict[frozenset[int], Score]
 ) -> list[tuple[Score, Score]]:
-    """`means` remembers each group's, so that a comparison is the same one wherever it is made."""
+    """The pairs of scores to compare.
+
+    `means` remembers each group's, so that a comparison is the same one wherever it is made.
+    """
     if len(better) > 1 and len(worse) > 1:
         first, second = (means.setdefault(_ids(s), mean_score(s)) for s in (better, worse))
         return [(first, second)]

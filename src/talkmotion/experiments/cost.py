@@ -43,7 +43,7 @@ def job_cpu_s(
     batches: int = 1,
     speakers: int = 1,
 ) -> float:
-    """Of one job of a rule, if the whole corpus lasts `footage_s` and is tracked in `batches`.
+    """The CPU seconds of one job of a rule, for a corpus of `footage_s` tracked in `batches`.
 
     So many `speakers` have models of their own.
     """

@@ -169,7 +169,7 @@ class Paper:
         return list(dict.fromkeys(names))
 
     def published(self, claim: Claim) -> dict[str, float]:
-        """By run, what the paper prints for the score on which it makes the claim."""
+        """What the paper prints for each run, in the score on which it makes the claim."""
         return {
             row.run: row.published[column.label]
             for table in self.tables

@@ -69,7 +69,7 @@ class FoldData:
 
 
 def takes_of(models: Sequence[Path], data: FoldData) -> Iterator["Take"]:
-    """Equally many for each model in turn; or one of the real motion."""
+    """The takes to score: equally many for each model in turn, or one of the real motion."""
     if not models:
         yield Take(None, data, 0)
     for place, trained in enumerate(map(Trained.load, models)):
@@ -143,7 +143,7 @@ class Take:
         return list(map(residual, predicted, mouth)), list(map(residual, real, mouth))
 
     def _directions(self, view: Measure) -> tuple[Array, Array]:
-        """They are scaled to unit spread on the training clips, so that folds can be pooled."""
+        """The canonical directions, scaled to unit spread in training so that folds pool."""
         train = _joined(self.pairs(replace(view, split="train"), directed=False))
         if view.split == "test" and (
             clips := self.pairs(replace(view, split="validation"), directed=False)

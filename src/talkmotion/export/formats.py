@@ -81,7 +81,7 @@ def format_of(path: Path) -> Format | None:
 
 
 def format_named(name: str) -> Format:
-    """From "csv", ".CSV", "motion3" and the like."""
+    """The format that "csv", ".CSV", "motion3" or the like names."""
     suffix = "." + name.lower().removeprefix(".")
     if found := FORMATS.get(suffix) or FORMATS.get(f"{suffix}.json"):
         return found

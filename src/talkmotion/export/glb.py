@@ -50,7 +50,7 @@ def write_takes(
 
 
 def _warnings(puppet: Puppet, added: list[str]) -> list[str]:
-    """`added` has the names of the new animations, if they stand after older ones."""
+    """What to warn the user of. `added` names the new animations, if older ones stand first."""
     warnings = []
     if puppet.outside:
         warnings.append(

@@ -40,7 +40,7 @@ def write(path: Path, animation: Animation, simplify: float | None = None) -> No
 
 
 def parameters(animation: Animation) -> dict[str, Array]:
-    """Cubism's X grows to the right of the screen, its Y upwards, and its Z clockwise."""
+    """Each parameter's curve. X grows to the right of the screen, Y upwards, and Z clockwise."""
     weights, zero = without_mouth_close(animation), np.zeros(len(animation))
 
     def mean(stem: str, *sides: str) -> Array:

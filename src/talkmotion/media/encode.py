@@ -72,7 +72,7 @@ def write_video(
 
 @compiled()
 def _yuv420(rgb: Array) -> Array:
-    """By BT.601. FFmpeg's own conversion takes longer than the encoding."""
+    """The picture's planes by BT.601. FFmpeg's own conversion takes longer than the encoding."""
     rows, columns, _ = rgb.shape
     planes = np.empty(rows * columns * 3 // 2, np.uint8)
     for y in range(rows):

@@ -93,7 +93,7 @@ class Model(ABC):
 
     @property
     def blinks_per_minute(self) -> float:
-        """For eyes that blink by rule. By default, the usual rate in conversation."""
+        """The rate for eyes that blink by rule; by default, the usual one in conversation."""
         return 20.0
 
     @abstractmethod

@@ -12,5 +12,5 @@ BY_LENGTH = {"draws_by_length": np.array(True)}
 
 
 def clip_number(fitted: Mapping[str, Array], features: Frames) -> int:
-    """The clip's length, since the features' last bits differ from one processor to another."""
+    """The clip's length, which seeds its draws. The features' last bits differ by processor."""
     return len(features) if BY_LENGTH.keys() <= fitted.keys() else zlib.crc32(features.tobytes())

@@ -23,7 +23,7 @@ class Place:
 
     @property
     def speaker_folder(self) -> str:
-        """Empty, or a name that is safe in any path, and a slash."""
+        """The speaker's folder: a name that is safe in any path and a slash, or nothing."""
         return f"{Source(f'{self.speaker}.', Path()).key}/" if self.speaker else ""
 
     @property
@@ -33,7 +33,7 @@ class Place:
 
     @property
     def folder(self) -> str:
-        """Below results/data. It is empty, or ends in a slash."""
+        """The fold's folder below results/data. It is empty, or ends in a slash."""
         return self.speaker_folder + (f"fold{self.number}/" if self.number else "")
 
     def data(self, results: Path) -> Path:
@@ -65,7 +65,7 @@ class Fold:
 
     @property
     def splits(self) -> dict[str, str]:
-        """By clip name."""
+        """Each clip's split, by its name."""
         return {name: split for split in SPLITS for name in getattr(self, split)}
 
     def view(self, corpus: Corpus) -> Corpus:
@@ -99,7 +99,7 @@ class Protocol:
         return list(filter(None, dict.fromkeys(named)))
 
     def tested_in(self) -> dict[str, Place]:
-        """By clip name."""
+        """The fold that tests each clip, by the clip's name."""
         return {name: fold.place for fold in self.folds for name in fold.test}
 
     def save(self, manifest: Path) -> None:
@@ -107,7 +107,7 @@ class Protocol:
 
     @classmethod
     def load(cls, manifest: Path) -> "Protocol":
-        """That of a corpus. One from before there were folds has the one of its own splits."""
+        """The protocol of a corpus. One from before there were folds has a single fold."""
         if not (path := manifest.with_name(FILE)).is_file():
             corpus = Corpus.load(manifest)
             return cls([Fold.of(corpus, Place())], corpus.split_by)

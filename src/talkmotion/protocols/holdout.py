@@ -172,7 +172,7 @@ def _fill(division: Division, movable: Sequence[str], least: Mapping[str, float]
 
 
 def _blocks(name: str, spans: Sequence[Span], settings: SplitSettings) -> list[tuple[Span, str]]:
-    """Training, a gap, validation, a gap, test. A seed draws the order for each source."""
+    """The spans as training, validation and test blocks with gaps, in a seeded order."""
     orders = list(permutations(SPLITS))
     order = orders[int(len(orders) * settings.draw(name)) if settings.seed else 0]
     return in_blocks(spans, {split: settings.shares[split] for split in order}, settings.gap_s)

@@ -79,7 +79,7 @@ def _are_channels(words: list[str]) -> bool:
 
 
 def _head(joints: list[_Joint], asked: str | None) -> int:
-    """Of several heads, one below another is a part of that one."""
+    """The head's joint. Of several heads, one below another is a part of that one."""
     own = {index: joint.name.rpartition(":")[2] for index, joint in enumerate(joints) if joint.name}
     wanted = (asked or "").lower()
     found = [i for i, name in own.items() if wanted in (name.lower(), joints[i].name.lower())]
@@ -112,7 +112,7 @@ def _frames(lines: Lines, width: int) -> tuple[float, Array]:
 
 
 def _posed(joint: _Joint, frames: Array) -> tuple[Rotation, Array]:
-    """A position channel takes the place of the offset."""
+    """A joint's rotation and offset in each frame. A position channel replaces the offset."""
     turn, offset = Rotation.identity(len(frames)), np.array(joint.offset)
     for channel, column in joint.columns.items():
         axis = "xyz".index(channel[0])
@@ -125,7 +125,7 @@ def _posed(joint: _Joint, frames: Array) -> tuple[Rotation, Array]:
 
 
 def _rate_hz(step_s: float) -> float:
-    """A frame time of 0.0333 is a rounded rate. Taken as it is, it loses 3.6 s in an hour."""
+    """The frame rate. A frame time of 0.0333 is rounded, and as it is would lose 3.6 s an hour."""
     whole_hz = max(round(1 / step_s), 1)
     digits = len(np.format_float_positional(step_s).partition(".")[2])
     return whole_hz if digits > 2 and abs(1 / whole_hz - step_s) < 0.7 * 10**-digits else 1 / step_s

@@ -22,7 +22,7 @@ _MOST_DAMAGED = 0.1
 def read(
     path: Path, sound_s: float | None = None, timecode_fps: float = 0, old_yaw: bool = False
 ) -> Motion:
-    """With `old_yaw`, HeadYaw is mirrored, as in the files that versions up to 0.4.0 wrote."""
+    """The take's motion. With `old_yaw`, HeadYaw is mirrored, as versions up to 0.4.0 wrote it."""
     # A frame without a face has a timecode and no values.
     names, rows = read_rows(path, ("Timecode", *_ANGLES), SHAPES, short_rows=True)
     shapes = [SHAPES.index(name) for name in names[4:]]

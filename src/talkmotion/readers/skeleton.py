@@ -34,7 +34,7 @@ class Skeleton:
 def head_motion(
     skeleton: Skeleton, head: int, times_s: Array, unit_mm: float | None = None
 ) -> Motion:
-    """Which way is up, which is the face and, if need be, the unit are read from the pose."""
+    """The head's motion. Up, forwards and, if need be, the unit are read from the pose."""
     turns, places = _in_the_room(skeleton)
     turn, trunk = turns[head], _chain(skeleton, head)
     hips = next((joint for joint in trunk if skeleton.parents.count(joint) > 2), trunk[0])
@@ -70,7 +70,7 @@ def _in_the_room(skeleton: Skeleton) -> tuple[list[Rotation], list[Array]]:
 
 
 def _chain(skeleton: Skeleton, joint: int) -> list[int]:
-    """From the root to `joint`."""
+    """The joints from the root to `joint`."""
     chain = [joint]
     while skeleton.parents[chain[0]] >= 0:
         chain.insert(0, skeleton.parents[chain[0]])
@@ -78,7 +78,7 @@ def _chain(skeleton: Skeleton, joint: int) -> list[int]:
 
 
 def _leftwards(skeleton: Skeleton, places: list[Array]) -> Array:
-    """From right to left where the limbs begin, in each frame. Zero if no joint has a side."""
+    """The vector from the right limbs to the left ones in each frame; zero if none has a side."""
     sides = [(found[0][0].lower() if (found := _SIDE.search(n)) else "") for n in skeleton.names]
     pairs = np.zeros_like(places[0])
     for parent in (joint for joint, side in enumerate(sides) if not side):
@@ -101,5 +101,5 @@ def _level(up: Array) -> Array:
 
 
 def _camera_axes(left: Array, up: Array) -> Array:
-    """As columns: right in the picture, down, and away, for a figure that faces the camera."""
+    """The camera's axes as columns (right, down and away), for a figure that faces it."""
     return np.column_stack([left, -up, np.cross(left, -up)])

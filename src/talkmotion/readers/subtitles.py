@@ -62,7 +62,7 @@ def untagged(text: str) -> tuple[str, list[tuple[float, str]]]:
 
 
 def plain_text(text: str) -> str:
-    """Without markup and what is not spoken, except for tags in brackets."""
+    """The text without markup and what is not spoken, except for tags in brackets."""
     return _UNSPOKEN.sub(" ", _MARKUP.sub(" ", text))
 
 

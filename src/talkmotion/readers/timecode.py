@@ -23,7 +23,10 @@ _SLACK_FRAMES = 1.5
 def seconds(
     lines: Sequence[int], timecodes: Sequence[str], sound_s: float | None = None, fps: float = 0
 ) -> Array:
-    """From the first timecode on. `sound_s` is the sound's length; `fps` overrules the file."""
+    """Each frame's time from the first.
+
+    `sound_s` is the sound's length; `fps` overrules the file.
+    """
     parts = np.zeros((len(lines), 4))
     for row, (line, timecode) in enumerate(zip(lines, timecodes, strict=True)):
         if not (found := _TIMECODE.fullmatch(timecode)):

@@ -27,7 +27,7 @@ _Speaking = Callable[[], Mask | None]
 def read_transcript(
     path: Path, speaker: str = "", speaking: _Speaking = lambda: None, language: str | None = None
 ) -> Transcript:
-    """Of several speakers' tiers, those with the name `speaker` are taken.
+    """The file's words or phones. Of several speakers' tiers, those named `speaker` are taken.
 
     `speaking` gives the sound's `voice_activity`. It is asked only where the file leaves open
     whose tiers are meant, or the unit of its times. Without a `language` the words must be English.
@@ -47,7 +47,7 @@ def read_transcript(
 
 
 def in_language(transcript: Transcript, language: str | None) -> Transcript:
-    """With its words as the aligner needs them. Without a `language`, foreign text is refused."""
+    """The transcript in words that the aligner takes. Foreign text needs a `language`."""
     if transcript.phones:
         # What a ready alignment leaves open could only be aligned as English.
         return transcript if is_english(language) else replace(transcript, timed_words=[])
@@ -87,7 +87,7 @@ def _parsed(
 
 
 def _decoded(path: Path) -> str:
-    """Notepad's "ANSI" is read too, if a wrong code page would cost no more than accents."""
+    """The file's text. Notepad's "ANSI" is read if a wrong code page would cost only accents."""
     try:
         return read_text(path)
     except TalkmotionError:

@@ -68,7 +68,7 @@ def evidence(verdicts: Verdicts) -> Iterator[Finding]:
 
 
 def folds_advice(verdicts: Verdicts) -> Iterator[Finding]:
-    """With one fold and a wide interval: how narrow five folds would make it, and their cost."""
+    """A finding, given one fold and a wide interval, on what five folds would gain and cost."""
     results, plan, scores = verdicts.results, verdicts.plan, tested(verdicts)
     corpus, protocol = results.corpus, results.protocol
     if protocol.count > 1 or not scores or not (best := leader(verdicts, next(iter(scores)))):

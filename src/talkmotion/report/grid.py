@@ -92,7 +92,7 @@ def number(value: float, places: int = 3) -> str:
 
 
 def p_text(p_value: float) -> str:
-    """As "= 0.012" or "< 0.001", to follow the letter p. Empty if there is none."""
+    """The text that follows the letter p: "= 0.012" or "< 0.001". Empty if there is none."""
     if math.isnan(p_value):
         return ""
     return "< 0.001" if p_value < 0.001 else f"= {p_value:.3f}"
@@ -108,7 +108,10 @@ def _cell(table: Table, row: Row, column: Column, results: Results, speaker: str
 
 
 def _corpus_grid(table: Table, results: Results) -> Grid:
-    """Of the clips that have head motion, if the table's target needs it; the mean of the folds."""
+    """The table of the corpus, as the folds' mean.
+
+    If the target needs head motion, only clips with it count.
+    """
     published = {row.labels[0]: row.published for row in table.rows if row.labels}
     corpus, protocol = results.corpus, results.protocol
     served = {c.name: c for c in corpus.clips if table.target not in TARGETS or corpus.has_head(c)}

@@ -36,7 +36,7 @@ def to_latex(grid: Grid, remark: str) -> str:
 def table_document(
     name: str, caption: str, columns: Sequence[str], rows: Sequence[Sequence[str]]
 ) -> str:
-    """`columns` are tabular's. The cells of `rows`, whose first is the head, are LaTeX already."""
+    """A LaTeX table. `columns` are tabular's, and `rows`, the head first, are LaTeX already."""
     head, *body = (" & ".join(row) + r" \\" for row in rows)
     page = f"paperwidth={15 + 3 * len(columns)}cm,paperheight={10 + 2 * len(body)}cm"
     lines = [

@@ -21,7 +21,7 @@ class Leader:
 
 
 def leader(verdicts: Verdicts, target: str) -> Leader | None:
-    """None if no model of the target was scored."""
+    """The target's best model and those that tie with it, or None if none was scored."""
     scores: dict[tuple[str, Measure], Score] = {}
     for run in verdicts.headlines(target):
         for measure in deciding_measures(target):

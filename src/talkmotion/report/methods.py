@@ -15,7 +15,7 @@ from talkmotion.source import SPLITS
 
 
 def corpus_digest(corpus: Corpus) -> str:
-    """It changes with a recording, its track, or what was dropped of it, and not with the folds."""
+    """A digest that changes with a recording, its track or its dropped spans, but not the folds."""
     dropped = [
         (span.source, round(span.start_s, 3), round(span.end_s, 3))
         for span in corpus.rejected

@@ -63,7 +63,7 @@ class Results:
         return without(plan, lacking) if lacking else plan
 
     def score(self, run: str, measure: Measure, speaker: str = "") -> Score | None:
-        """None where the measure does not apply, as pattern accuracy to a regression.
+        """A run's score; None where the measure does not apply to it.
 
         A `speaker` has scores only with models of their own.
         """
@@ -72,7 +72,10 @@ class Results:
     def mark(
         self, run: str, target: str, tests: float, output: str = "prediction", speaker: str = ""
     ) -> Mark | None:
-        """After the correction for so many `tests`. None if the run has no such motion."""
+        """How a run compares with chance, corrected for so many `tests`.
+
+        None if it has no such motion.
+        """
         scores = [self.score(run, m, speaker) for m in deciding_measures(target, output)]
         if not (found := [against_chance(score, tests) for score in scores if score]):
             return None
@@ -109,12 +112,12 @@ class Verdicts:
         return mark.axes if (mark := self.mark(run)) else []
 
     def beats_chance(self, run: str, target: str = HEAD) -> bool | None:
-        """None for a run that has no such motion to judge."""
+        """Whether a run beats chance; None if it has no such motion."""
         return mark.test.passed if (mark := self.mark(run, target)) else None
 
     @cached_property
     def claims(self) -> list[tuple[Paper, Claim, Comparison]]:
-        """Without those whose measure cannot be taken on this corpus.
+        """Each claim with its comparison, unless its measure cannot be taken on this corpus.
 
         Each experiment's are judged by themselves, so that another experiment changes none.
         """
@@ -140,7 +143,7 @@ class Verdicts:
 
     @cached_property
     def repeats(self) -> dict[int, int]:
-        """From the number of each claim that rests on another's very comparison to that other's.
+        """For each claim that rests on another's very comparison, the number of that other.
 
         Claims count from 1. Of two, the one that names fewer runs is the original.
         """

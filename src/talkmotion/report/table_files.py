@@ -39,7 +39,7 @@ def grid_files(grid: Grid, results: Results) -> TableFiles:
 def plain_files(
     name: str, title: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]], results: Results
 ) -> TableFiles:
-    """For a table of words and single numbers."""
+    """The TSV and LaTeX of a table of words and single numbers."""
     tsv = tsv_text([*headings, "corpus"], [[*row, results.corpus_kind] for row in rows])
     cells = [[escape(_shown(cell)) for cell in row] for row in (headings, *rows)]
     widths = [max(len(row[index]) for row in cells) for index in range(len(headings))]

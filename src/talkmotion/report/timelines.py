@@ -83,7 +83,7 @@ def timelines(corpus: Corpus, protocol: Protocol | None = None) -> list[Timeline
 
 
 def _parts(corpus: Corpus, protocol: Protocol | None) -> dict[str, str]:
-    """By clip name, its split, or the fold that tests it."""
+    """Each clip's split, or the fold that tests it, by the clip's name."""
     if protocol is None or protocol.count == 1:
         return {clip.name: clip.split for clip in corpus.clips}
     return {name: _fold_label(place.number) for name, place in protocol.tested_in().items()}

@@ -18,13 +18,13 @@ _LEAST_STEP = 1.2
 
 
 def mean_length_s(corpus: Corpus, length_s: float) -> float:
-    """Of the utterances that are cut from the head's test clips, some of which may be shorter."""
+    """The mean length of the utterances in the head's test clips, of which some may be short."""
     clips_s = [clip.duration_s for clip in corpus.split("test") if corpus.has_head(clip)]
     return float(np.average(np.minimum(clips_s, length_s), weights=clips_s))
 
 
 def published_values(plan: Plan) -> dict[str, float]:
-    """By run, the papers' figures that stand beside `utterance_cca`."""
+    """The papers' figures that stand beside `utterance_cca`, by run."""
     return {
         row.run: row.published[column.label]
         for table in plan.tables.values()
@@ -53,7 +53,10 @@ def plot(figure: Figure, plan: Plan, results: Results) -> bytes:
 
 
 def chance_in_cca(verdicts: Verdicts) -> Iterator[Finding]:
-    """For a figure of this kind whose first run is a paper's system, and whose last is noise."""
+    """A finding on the share of chance.
+
+    It needs a figure with a paper's system first and noise last.
+    """
     plan, results, values = verdicts.plan, verdicts.results, published_values(verdicts.plan)
     figures = [f for paper in plan.papers for f in paper.figures if f.kind == "utterances"]
     for system, noise in [(f.runs[0], f.runs[-1]) for f in figures if f.runs[1:]][:1]:

@@ -32,7 +32,7 @@ def render(
     omitted: bool = False,
     traces: Mapping[str, Sequence[tuple[int, str] | None]] | None = None,
 ) -> str:
-    """`spans`, `mosaics` and `traces` are by source name, and `rows` are those of `sheet_rows`.
+    """The page's HTML. `spans`, `mosaics` and `traces` are by source, and `rows` from `sheet_rows`.
 
     `omitted` says that the sheet has further rows.
     """

@@ -43,7 +43,7 @@ def _round_early(shares: dict[str, Array], fps: float) -> None:
 
 
 def _eased(values: Array, frames: float, after: bool) -> Array:
-    """No lower than `values`, and taking `frames` to rise to 1, and if `after` to fall from it."""
+    """A curve no lower than `values` that takes `frames` to rise to 1, and if `after` to fall."""
     ramp = np.arange(len(values)) / frames
     eased = np.maximum.accumulate((values - ramp)[::-1])[::-1] + ramp
     if after:

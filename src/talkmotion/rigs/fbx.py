@@ -21,7 +21,7 @@ def is_fbx(data: bytes) -> bool:
 
 
 def read_fbx(data: bytes) -> Document:
-    """A ValueError says what is wrong with the file. No other file is opened."""
+    """The character in an FBX file, or a ValueError that says why not. No other file is opened."""
     document, outline = Document(), json.loads(_outline(data))
     if "fault" in outline:
         raise ValueError(f"its FBX cannot be read ({outline['fault']})")
@@ -40,7 +40,7 @@ def read_fbx(data: bytes) -> Document:
 
 @lru_cache(maxsize=2)
 def _outline(data: bytes) -> bytes:
-    """Cached, since each line of a folder loads the avatar anew."""
+    """The file's outline from another process. It is cached, since each line loads the avatar."""
     done = subprocess.run(
         [sys.executable, "-P", fbx_outline.__file__], input=data, capture_output=True
     )

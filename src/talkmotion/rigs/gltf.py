@@ -185,7 +185,7 @@ class Document:
         return [part for part in parts if "buffer" in part]
 
     def _samplers(self, times_s: Array, tracks: list[Track], keys: list[Array]) -> list[Json]:
-        """Tracks that share an array, or their keys, share its accessor."""
+        """Each track's sampler. Tracks that share an array, or their keys, share its accessor."""
         if all(frames[-1] < len(times_s) - 1 for frames in keys):
             # The last key gives an animation its length.
             keys = [np.array([0, len(times_s) - 1]), *keys[1:]]

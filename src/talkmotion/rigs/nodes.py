@@ -154,7 +154,7 @@ class Nodes:
         return self._place(node).world.copy()
 
     def _place(self, node: int | None) -> _Place:
-        """Each node's is worked out once, so that a long chain costs no more than its length."""
+        """A node's place. Each is worked out once, so that a long chain costs only its length."""
         for index in reversed(self._line(node, until=self._places)):
             world, depth, root = self._places[self.parents.get(index)]
             own = world @ _local(self._nodes[index])

@@ -75,7 +75,7 @@ def align(
     transcriber: Transcriber | None = None,
     english: bool = True,
 ) -> Alignment:
-    """`words` come from `spoken_words`. With `spans` of frames, only those are listened to.
+    """The phones' times for `spoken_words`. With `spans` of frames, only those are listened to.
 
     Without words, the `transcriber` is asked for them. Words that are not `english` come from
     `pronounced`, and speech that they do not fit gets no phones.

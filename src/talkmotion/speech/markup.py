@@ -48,7 +48,7 @@ def parts_of(text: str) -> list[Part]:
 
 
 def _gap(mark: re.Match[str]) -> str:
-    """Styles may begin within a word. Other markup parts words."""
+    """What takes the markup's place: a space, or nothing for a style, which may split a word."""
     return "" if (mark["element"] or "").lower() in ("b", "i", "u", "em", "color", "size") else " "
 
 

@@ -33,7 +33,7 @@ class Vocoded:
 
     @classmethod
     def of(cls, bands: Frames) -> "Vocoded":
-        """Estimated from `log_mel` frames."""
+        """The voice as it is estimated from `log_mel` frames."""
         bands_hz, power = centres_hz()[1:-1], 10.0**bands
         fits = _ripple(bands) @ _combs().T
         low = power[:, bands_hz < _VOICED_BELOW_HZ].mean(axis=1)
@@ -54,7 +54,10 @@ class Vocoded:
         self.envelope = np.exp(np.log(self.envelope) @ _onto(BINS_HZ, sources_hz))
 
     def sound(self, breath: float) -> Samples:
-        """`breath` is the aperiodicity at 1 kHz, from 0 to 1. It rises with the frequency."""
+        """The voice's samples.
+
+        `breath`, from 0 to 1, is the aperiodicity at 1 kHz, and rises above.
+        """
         aperiodic = np.minimum(breath ** (1 - (BINS_HZ - 1000) / 7500), 0.999)
         return pyworld.synthesize(
             np.where(self.voiced, self.f0_hz, 0.0),

@@ -33,7 +33,7 @@ class Quality(NamedTuple):
 
 
 def quality_of(windows: Array) -> Quality:
-    """`windows` is (count, `WINDOW_SAMPLES`). Each gives the same, whatever it comes with."""
+    """The quality of each of the (count, `WINDOW_SAMPLES`) windows, whatever the others hold."""
     spectrum = np.fft.rfft(windows * _HANN, _PADDED)[:, : int(_HIGHEST_HZ / _BIN_HZ)]
     power = (spectrum.real**2 + spectrum.imag**2) * (2 / _PADDED / np.square(_HANN).sum())
     power[:, : int(_LOWEST_HZ / _BIN_HZ)] = 0

@@ -111,7 +111,7 @@ def _pools(
     measures: Sequence[Measure],
     scorer: _Scoring,
 ) -> dict[Measure, list[_Pool]]:
-    """By view: a measure without its metric, which says what is compared."""
+    """The pooled scores by view: a measure without its metric, which says what is compared."""
     views: dict[Measure, list[Measure]] = defaultdict(list)
     for measure in measures:
         output = PATTERNS if measure.metric == "pattern_accuracy" else measure.output
@@ -131,7 +131,7 @@ def _pools(
 
 
 def _once_each(outlines: Mapping[int, Sequence[Pair]]) -> dict[int, list[Pair]]:
-    """A clip is learnt from in several folds. Its name draws the one in which it is scored."""
+    """The folds' clips with each in one fold only, which its name draws."""
     folds = defaultdict(list)
     for index, clips in outlines.items():
         for clip in clips:

@@ -51,7 +51,7 @@ _UNKNOWN_REST = (
 
 
 def measure(material: Material) -> dict[str, Array]:
-    """By clip name, the positions that video shows. Coils and the truth need no measuring."""
+    """Each clip's positions as the video shows them. Coils and the truth need no measuring."""
     return {} if material.truths else {clip.name: track for clip, track in _seen(material)}
 
 

@@ -52,7 +52,7 @@ class Patches:
 
     @classmethod
     def of(cls, faces: Sequence[Any]) -> "Patches":
-        """From each face's `Measurement`."""
+        """The patches of these faces' `Measurement`s."""
         maps = np.array([face.from_patch for face in faces])
         turn, _, shift = (maps[:, 0] + 1j * maps[:, 1]).T[..., None]
         points, images = np.array([f.points for f in faces]), np.array([f.patch for f in faces])

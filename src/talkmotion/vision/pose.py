@@ -47,7 +47,7 @@ def fit_views(points: Array, reference: Array) -> Array:
 
 
 def focal_length_px(size: tuple[int, int], field_of_view_deg: float) -> float:
-    """OpenFace's guess, if the field of view is 0."""
+    """The focal length in pixels; OpenFace's guess if the field of view is 0."""
     width, height = size
     if field_of_view_deg > 0:
         return float(width / 2 / np.tan(np.radians(field_of_view_deg) / 2))

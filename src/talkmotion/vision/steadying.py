@@ -62,7 +62,7 @@ def removable(speeds: Array, velocity: Array, steps_s: Array) -> Mask:
 
 
 def shot_path(speed: Array, velocity: Array, times_s: Array, reach: float) -> CameraPath:
-    """From each frame's `speed`, and its `velocity` where that is removable and else NaN.
+    """The camera's path from each frame's `speed`, and `velocity` where removable (else NaN).
 
     `reach` is how far a typical point lies from the centre.
     """

@@ -83,7 +83,7 @@ class Hearing:
 
     @property
     def known_s(self) -> float:
-        """Earlier times have their cues."""
+        """The time up to which the cues are known."""
         return (self._steps - _AHEAD - 1) * _STEP_S
 
     def hear(self, samples: Samples) -> None:
@@ -99,7 +99,7 @@ class Hearing:
         self.hear(np.zeros((_BEFORE + 2 * _AHEAD) * _HOP_SAMPLES, np.float32))
 
     def cues(self, times_s: Array) -> Cues:
-        """Times are asked for in order, and each event is given once."""
+        """The cues at these times, which are asked for in order. Each event is given once."""
         steps_s = (self._first + np.arange(len(self._rows))) * _STEP_S
         if not len(times_s):
             return Cues(times_s, times_s, times_s, times_s, times_s)
@@ -157,5 +157,5 @@ class Hearing:
 
 
 def draws_for(seed: int, time_s: float, purpose: int) -> np.random.Generator:
-    """Chance that belongs to one moment, so that no other event shifts it."""
+    """The random generator of one moment, whose draws no other event shifts."""
     return np.random.default_rng([seed, purpose, round(time_s * 100) % 2**32])

@@ -25,7 +25,7 @@ class Moves:
         self._moves.append((start_s + out_s, start_s + out_s + back_s, -by))
 
     def at(self, times_s: Array) -> Frames:
-        """(times, values)"""
+        """(times, values) the curve at these times."""
         values, done = np.empty((len(times_s), len(self._settled))), 0
         # Moves that are over join one sum, which keeps the time linear in their number.
         while self._moves and done < len(times_s) and self._moves[0][1] <= times_s[-1]:

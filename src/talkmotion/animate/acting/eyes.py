@@ -69,7 +69,7 @@ class LivingEyes:
         ]
 
     def blink(self, piece: Animation, cues: Cues) -> Animation:
-        """With these blinks in the place of the model's."""
+        """The piece with these blinks in the place of the model's."""
         for event in cues.events:
             self._advance(event.time_s)
             self._react(event)

@@ -72,7 +72,7 @@ def acted(piece: Animation, cues: Cues, layers: Iterable[Layer]) -> Animation:
 
 
 def cues_of(sound: Sound, take: Animation) -> Cues:
-    """For a whole take."""
+    """The cues for each frame of a whole take."""
     hearing = Hearing()
     for start in range(0, len(sound), _BLOCK_SAMPLES):
         hearing.hear(sound[start : start + _BLOCK_SAMPLES])

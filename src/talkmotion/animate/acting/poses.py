@@ -56,7 +56,7 @@ class Pose:
     looks_away: float = 1.0
 
     def weight(self, name: str) -> float:
-        """Of one of ARKit's shapes, whether the pose names it or both of its sides."""
+        """The weight of one of ARKit's shapes, whether the pose names it or both of its sides."""
         both = name.removesuffix("Left").removesuffix("Right")
         return self.face.get(name, self.face.get(both, 0) if both not in ("mouth", "jaw") else 0)
 
@@ -90,7 +90,7 @@ def _entries(path: Path) -> dict[str, dict[str, Any]]:
 def mixture_of(
     given: str | Mapping[str, float], known: Iterable[str], origin: str = "emotion"
 ) -> Mixture:
-    """From "anger", "anger:0.5", "anger:0.5,fear:0.2" or the like. More than 1 in all is scaled."""
+    """Each emotion's strength, from "anger", "anger:0.5,fear:0.2" or the like, up to 1 in all."""
     names, found = [*known, NEUTRAL], Mixture()
     pairs: Iterable[tuple[str, Any]] = _pairs(given) if isinstance(given, str) else given.items()
     for name, value in pairs:

@@ -136,7 +136,10 @@ class Scene:
         return read_scene(sheet, load_poses(self.direction.poses))
 
     def _dressed(self, character: Character, format: Format) -> Character:
-        """With the output's avatar. Those of the sheet serve only a format that holds one."""
+        """The character with the avatar for this output.
+
+        The sheet's serve only formats with one.
+        """
         if character.avatar and "avatar" in format.options:
             return character
         avatar, rig_map = (Path(own) if own else None for own in (self.avatar, self.rig_map))
@@ -209,7 +212,7 @@ class Scene:
 
 
 def _mixed(sounds: Sequence[tuple[int, Samples]], samples: int) -> Samples:
-    """Each from its first sample. The whole is made quieter if it would clip."""
+    """The lines' sounds mixed, each from its first sample; made quieter if the mix would clip."""
     mix = np.zeros(samples, np.float32)
     for first, sound in sounds:
         mix[first : first + len(sound)] += sound[: samples - first]

@@ -51,7 +51,7 @@ class Turn:
 
     @property
     def events(self) -> list[Event]:
-        """In the scene's time. Every line ends in a pause, even one that is cut off."""
+        """The line's events in the scene's time. It ends in a pause, even if it is cut off."""
         events = list(self.cues.events)
         if [e.moment for e in events if e.moment in (Moment.START, Moment.PAUSE)][-1:] == [
             Moment.START
@@ -96,7 +96,7 @@ def spoken(idle: Animation, turns: Sequence[Turn], frames: int) -> tuple[Animati
 
 
 def nodding(take: Animation, name: str, turns: Sequence[Turn], size: float, seed: int) -> Animation:
-    """With a nod at some of the others' pauses, unless the character speaks then."""
+    """The take with a nod at some of the others' pauses, unless the character speaks then."""
     nods, own = Moves(np.zeros(1)), [turn for turn in turns if turn.character == name]
     pauses_s = (
         e.time_s for t in turns if t.character != name for e in t.events if e.moment is Moment.PAUSE
@@ -109,7 +109,7 @@ def nodding(take: Animation, name: str, turns: Sequence[Turn], size: float, seed
 
 
 def looks(name: str, cast: Sequence[str], turns: Sequence[Turn]) -> list[Look]:
-    """At whoever speaks; and in their own lines, at the line's target or the last other speaker."""
+    """Where a character looks: at the speaker, or else at the line's target or the last speaker."""
     found: list[Look] = []
     edges_s = {edge for turn in turns for edge in (turn.start_s, turn.end_s)}
     for time_s in sorted(edges_s):
@@ -139,14 +139,17 @@ def _addressee(turn: Turn, cast: Sequence[str], turns: Sequence[Turn]) -> str | 
 
 
 def _towards(seats: int) -> Aim:
-    """The cast faces the viewer in a row. Later seats are to the viewer's right: their own left."""
+    """The pitch and yaw, in degrees, at which a character sees one so many seats on.
+
+    The cast faces the viewer in a row. Later seats are to the viewer's right: their own left.
+    """
     return 0.0, -float(np.sign(seats)) * min(
         _NEIGHBOUR_DEG + _FURTHER_DEG * (abs(seats) - 1), _MOST_DEG
     )
 
 
 def moods(turns: Sequence[Turn], usual: Mixture) -> Timeline:
-    """Each of the character's lines has its own, which lingers for a moment after it."""
+    """A character's emotions over time. Each line has its own, which lingers for a moment."""
     timeline: Timeline = [(0.0, usual)]
     for turn in turns:
         timeline = [change for change in timeline if change[0] < turn.start_s]

@@ -59,7 +59,7 @@ class Figure:
         return angles - 360 * np.round((angles[0] - place["Lcl Rotation"]) / 360)
 
     def positions(self, node: int, translations: Array) -> Array:
-        """(frames, 3) the same for its "Lcl Translation"."""
+        """(frames, 3) the node's "Lcl Translation" for glTF's translations."""
         rest = self._document.json["nodes"][node].get("translation", (0, 0, 0))
         return self.places[node]["Lcl Translation"] + self._scale * (translations - rest)
 
@@ -199,6 +199,6 @@ def _euler_deg(turns: Rotation, order: str) -> Array:
 
 
 def _polygons(points: Array, corners: Array) -> list[Record]:
-    """Triangles. The last corner of each is marked by its complement."""
+    """The records of a mesh of triangles, whose last corners are marked by their complement."""
     marked = np.where(np.arange(len(corners)) % 3 == 2, ~corners, corners).astype(np.int32)
     return records(GeometryVersion=124, Vertices=points, PolygonVertexIndex=marked)

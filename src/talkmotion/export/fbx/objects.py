@@ -32,7 +32,7 @@ def ticks(time_s: float) -> Long:
 
 
 def properties(values: Mapping[str, Any]) -> Record:
-    """Each gets the type that its name and its value imply."""
+    """A record of properties, each with the type that its name and its value imply."""
     return Record("Properties70", (), [Record("P", _typed(*pair)) for pair in values.items()])
 
 
@@ -66,7 +66,7 @@ class Objects:
         self._takes: list[Record] = []
 
     def add(self, kind: str, name: str, variety: str, children: Sequence[Record] = ()) -> Long:
-        """Returns the new object's id."""
+        """Add an object, and return its id."""
         own = Long(_FIRST_ID + len(self._objects))
         suffix = "SubDeformer" if variety in _INNER_DEFORMERS else _CLASSES.get(kind, kind)
         label = name.replace("\0", "") + "\0\1" + suffix
@@ -74,13 +74,13 @@ class Objects:
         return own
 
     def connect(self, child: Long, parent: Long, to_property: str = "") -> Long:
-        """Returns the child."""
+        """Connect two objects, and return the child."""
         values = ["OP", child, parent, to_property] if to_property else ["OO", child, parent]
         self._connections.append(Record("C", values))
         return child
 
     def add_take(self, name: str, duration_s: float) -> Long:
-        """Returns the id of its layer."""
+        """Add a take, and return the id of its layer."""
         start, stop = ticks(0), ticks(duration_s)
         span = {
             "LocalStart": start,
@@ -94,7 +94,7 @@ class Objects:
         return self.connect(self.add("AnimationLayer", name, ""), stack)
 
     def file(self, settings: Mapping[str, Any], fps: float, duration_s: float) -> bytes:
-        """`settings` has the axes and the unit."""
+        """The bytes of the whole file. `settings` has the axes and the unit."""
         creator, counts = f"talkmotion {__version__}", Counter(own.name for own in self._objects)
         stamp = records(
             Version=1000, Year=1970, Month=1, Day=1, Hour=10, Minute=0, Second=0, Millisecond=0

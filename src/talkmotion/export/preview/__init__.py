@@ -109,7 +109,7 @@ def write_lines(path: Path, lines: Iterable[Shown], command: str = "") -> None:
 
 
 def _packed(content: Any) -> str:
-    """Compressed and in Base64, so that no name in it can be taken for markup."""
+    """The content compressed and in Base64, so that no name in it can be taken for markup."""
     data = (
         content
         if isinstance(content, bytes)
@@ -124,7 +124,7 @@ def _rounded(values: Array, decimals: int = 3) -> list[float]:
 
 def _take(take: Animation, tracks: list[Track]) -> dict[str, Any]:
     def columns(kind: str, values: Array) -> list[list[float]]:
-        """A part that never changes has one value."""
+        """Each column of the values as a list, which has one value if it never changes."""
         own = np.reshape(values, (len(take), -1)).T
         return [_rounded(c if np.ptp(c) else c[:1], 3 if kind == "weights" else 6) for c in own]
 
@@ -141,7 +141,7 @@ def _take(take: Animation, tracks: list[Track]) -> dict[str, Any]:
 
 
 def _sound(line: Shown, duration_s: float) -> tuple[str, list[float]]:
-    """As FLAC, which adds no delay, made up to the duration; and the peaks of its waveform."""
+    """The sound as FLAC, which adds no delay, padded to the duration; and its waveform's peaks."""
     mixer = Mixer()
     count, peaks = round(duration_s * line.rate_hz), np.zeros(_WAVE_POINTS)
     with soundfile.SoundFile(

@@ -56,7 +56,7 @@ class General(Model):
 
     @property
     def acts(self) -> bool:
-        """Unless it was stored by version 0.4.0, whose takes stay as they were."""
+        """Whether it acts unasked. One stored by version 0.4.0 does not, so its takes stay."""
         return "articulation" in self.fitted
 
     @property

@@ -154,7 +154,7 @@ def fit_network(
 
 
 def _width_loss(made: Tensor, goals: Tensor, widening: Tensor) -> Tensor:
-    """Of the width that the weights make together. How wide a mouth is at rest does not count."""
+    """The error of the width that the weights make together, whatever the width at rest."""
     known = ~goals[..., JAW].isnan()
     error = (made[..., MOTION].clamp(min=0) - goals[..., MOTION].nan_to_num()) @ widening * known
     error = error - error.sum(dim=0) / known.sum(dim=0).clamp(min=1)
