@@ -189,7 +189,10 @@ def test_a_home_that_cannot_be_written_is_named_with_its_cure(tmp_path, monkeypa
 
 
 @pytest.mark.slow
-def test_ctrl_c_ends_in_one_line_and_the_same_command_goes_on(tmp_path):
+@pytest.mark.parametrize(
+    ("send", "number"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)], ids=["key", "kill"]
+)
+def test_an_interruption_ends_in_one_line_and_the_same_command_goes_on(tmp_path, send, number):
     prepare(tmp_path, sheet="links.txt", download={"pause_s": 0})
     with LocalSite() as site:
         (tmp_path / "links.txt").write_text(site.add("/a.mp4", b"video" * 10**6, [FINE, STALL]))
@@ -204,7 +207,7 @@ def test_ctrl_c_ends_in_one_line_and_the_same_command_goes_on(tmp_path):
             while not any(part.stat().st_size for part in tmp_path.rglob("*.part")):
                 assert process.poll() is None
                 time.sleep(0.01)
-            os.killpg(process.pid, signal.SIGINT)
+            send(process.pid, number)
             output = process.communicate(timeout=50)[1]
         assert process.returncode == 130 and "Traceback" not in output and "Error" not in output
         assert output.splitlines()[-1] == INTERRUPTED

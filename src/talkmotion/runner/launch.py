@@ -1,4 +1,4 @@
-"""Run Snakemake so that Ctrl-C ends it quietly.
+"""Run Snakemake so that Ctrl-C or SIGTERM ends it quietly, and leaves no job running.
 
 Ctrl-C reaches every process of a run, and each would answer with a traceback. So their error
 output passes through this process, which stops showing it once the key has been pressed.
@@ -16,6 +16,7 @@ import psutil
 
 _HEARD = b"Terminating processes on user request"
 _GRACE_S = 2.0
+_USUAL_HANDLERS = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
 def launch(
@@ -27,6 +28,7 @@ def launch(
     """The command's exit status. After Ctrl-C, KeyboardInterrupt is raised once it has ended.
 
     Its error output is shown, unless there is a function to `take_output`. Ctrl-C sets `pressed`.
+    SIGTERM counts as Ctrl-C.
     """
     # Snakemake colours its output only on a terminal.
     on_terminal = take_output is None and hasattr(os, "openpty") and os.isatty(2)
@@ -66,33 +68,36 @@ def _read(descriptor: int) -> bytes:
 class _Interruption:
     def __init__(self, pid: int, pressed: threading.Event) -> None:
         self.pressed, self.unshown = pressed, b""
-        self._pid = pid
+        self._pid, self._signal = pid, int(signal.SIGINT)
         self._timer = threading.Timer(_GRACE_S, self._pass_on)
 
     @contextmanager
     def watched(self) -> Iterator[None]:
         in_charge = threading.current_thread() is threading.main_thread()
-        if not in_charge or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, self._press)
+        free = [
+            n for n, usual in _USUAL_HANDLERS.items() if in_charge and signal.getsignal(n) is usual
+        ]
+        for number in free:
+            signal.signal(number, self._press)
         try:
             yield
         finally:
             self._timer.cancel()
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            for number in free:
+                signal.signal(number, _USUAL_HANDLERS[number])
 
-    def _press(self, *_: object) -> None:
+    def _press(self, number: int, _: object) -> None:
         if self.pressed.is_set():
             self._signal_all(getattr(signal, "SIGKILL", signal.SIGTERM))
         else:
+            self._signal = number
             self.pressed.set()
             self._timer.start()
 
     def _pass_on(self) -> None:
         """The signal may have been for this process alone. A second would cut the tidying short."""
         if _HEARD not in self.unshown:
-            self._signal_all(signal.SIGTERM if sys.platform == "win32" else signal.SIGINT)
+            self._signal_all(signal.SIGTERM if sys.platform == "win32" else self._signal)
 
     def _signal_all(self, number: int) -> None:
         with suppress(psutil.Error):
