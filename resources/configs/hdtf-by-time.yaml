@@ -1,5 +1,6 @@
-# The three papers on head motion, with every speaker of HDTF on both sides. That is the nearest that
-# this corpus comes to the papers' single speaker. See hdtf-by-speaker.yaml for the clips.
+# The three papers on head motion, with the speakers of HDTF on both sides, unless they have too little
+# footage to cut. That is the nearest that this corpus comes to the papers' single speaker. See
+# hdtf-by-speaker.yaml for the clips.
 #
 #     talkmotion run --config resources/configs/hdtf-by-time.yaml --videos DIR --workdir by-time
 

@@ -20,6 +20,7 @@ from talkmotion.protocols.dividing import divide_corpus
 from talkmotion.protocols.fitting import fit_face, fit_scaling
 from talkmotion.protocols.folds import Protocol
 from talkmotion.protocols.settings import SplitSettings
+from talkmotion.report.methods import protocol_words
 from talkmotion.source import SPLITS
 from talkmotion.stages import gate, train
 from talkmotion.targets import articulators, expression
@@ -242,3 +243,10 @@ def test_nothing_fitted_in_a_fold_changes_with_its_test_motion(tmp_path_factory,
     # Nor does one test clip bear on another.
     assert changed(fold.test[:1]) == set(fold.test[:1])
     assert {"model", "articulators.about.npz", *fold.test} <= changed(fold.train)
+
+
+def test_folds_by_time_are_called_so_though_a_short_source_stays_whole():
+    lengths = {"a": 200, "b": 200, "c": 6}
+    kept = kept_corpus({name: (name, [(0, seconds, "")]) for name, seconds in lengths.items()})
+    words = protocol_words(*divided(kept, SplitSettings(by="time", folds=5)))
+    assert "5 folds by time, after 2 sources had been cut" in words

@@ -31,7 +31,8 @@ def protocol_words(corpus: Corpus, protocol: Protocol) -> str:
     if protocol.by == "speaker":
         unit = "speaker, so that no tested speaker was heard in training or validation"
     elif corpus.blocked:
-        unit = f"source, after {counted(len(corpus.blocked), 'source')} had been cut into {blocks}"
+        cut = f"after {counted(len(corpus.blocked), 'source')} had been cut into {blocks}"
+        unit = f"{protocol.by}, {cut}"
         unit = blocks if len(corpus.blocked) == len({c.source for c in corpus.clips}) else unit
     else:
         unit = "source"
