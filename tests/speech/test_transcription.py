@@ -72,7 +72,9 @@ def test_the_stage_labels_again_when_whisper_arrives(tiny, sound, tmp_path):
     assert after["whisper"] == after["transcript"] > 1 and after["recognised"] == 0
     point, detail = next(phone_origins(after))
     assert "none had to be recognised" in point
-    assert "50% was aligned to a given transcript and 50% to Whisper's words" in detail
+    assert "aligned 50% to a given transcript and 50% to Whisper's words" in detail
+    point, detail = next(phone_origins({"transcript": 999, "whisper": 1, "recognised": 0}))
+    assert detail.endswith("aligned 100% to a given transcript.")
 
 
 def test_invented_words_do_not_pass_the_aligner(sound):

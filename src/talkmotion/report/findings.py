@@ -59,12 +59,14 @@ def phone_origins(speech_s: Mapping[str, float]) -> Iterator[Finding]:
     if not (total_s := sum(speech_s.values())):
         return
     share = {origin: f"{seconds / total_s:.0%}" for origin, seconds in speech_s.items()}
+    words = {"transcript": "a given transcript", "whisper": "Whisper's words"}
+    aligned = [f"{share[origin]} to {to}" for origin, to in words.items() if share[origin] != "0%"]
     yield (
         "The phones were aligned to words, and next to none had to be recognised."
         if share["recognised"] == "0%"
         else f"The phones of {share['recognised']} of the speech were recognised, not aligned.",
-        f"Of {duration(total_s)} of speech in the clips, {share['transcript']} was aligned to a "
-        f"given transcript and {share['whisper']} to Whisper's words."
+        f"The clips hold {duration(total_s)} of speech."
+        + (f" It was aligned {' and '.join(aligned)}." if aligned else "")
         + (
             " Recognised phones are often wrong, which lowers the scores of models that take "
             'phones. Add transcripts, or install the extra "pretrained" for Whisper.'

@@ -44,9 +44,9 @@ _SEEN = (
 )
 _MIXED = "Sources without articulography are left out of the articulator scores."
 _UNKNOWN_REST = (
-    "For {} of the {} test clips, no clip outside the test shows where that person's lips and jaw "
-    "rest. Their RMSE and Obj include how the face differs from the training clips' mean; r "
-    "does not."
+    "For {} of the {} test clips, no clip outside the test has the same source or named speaker, "
+    "to show where the lips and jaw rest. Their RMSE and Obj include how the face differs from "
+    "the training clips' mean; r does not."
 )
 
 
