@@ -76,9 +76,14 @@ def test_each_speaks_their_own_lines_and_listens_to_the_others(played):
     )
 
 
-def test_no_join_jumps(played):
-    for take in played.takes.values():
-        assert np.degrees(np.abs(np.diff(take.rotation_rad, 2, axis=0))).max() < 0.25
+def test_no_join_jumps(played, sounds):
+    """Within a line the head has quick moves of its own, which vary with the take."""
+    for seat, take in enumerate(played.takes.values()):
+        turn, into_s = np.divmod(take.times_s[1:-1], EVERY_S)
+        length_s = soundfile.info(sounds / f"{'ab'[seat]}.wav").duration
+        within = (turn % 2 == seat) & (into_s > 0.1) & (into_s < length_s - 0.1)
+        bend_deg = np.degrees(np.abs(np.diff(take.rotation_rad, 2, axis=0)))
+        assert bend_deg[~within].max() < 0.25 and bend_deg[within].max() < 0.4
         for name, track in take.weights.items():
             if name.startswith(("brow", "cheek", "nose", "mouthFrown")):
                 assert np.abs(np.diff(track)).max() < 0.1, name
