@@ -66,7 +66,7 @@ def phone_origins(speech_s: Mapping[str, float]) -> Iterator[Finding]:
         if share["recognised"] == "0%"
         else f"The phones of {share['recognised']} of the speech were recognised, not aligned.",
         f"The clips hold {duration(total_s)} of speech."
-        + (f" It was aligned {' and '.join(aligned)}." if aligned else "")
+        + (f" It was aligned {listed(aligned)}." if aligned else "")
         + (
             " Recognised phones are often wrong, which lowers the scores of models that take "
             'phones. Add transcripts, or install the extra "pretrained" for Whisper.'
